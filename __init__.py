@@ -1,0 +1,39 @@
+"""Transport planning with proofs: a checked plan, a valid lower bound and the gap between them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .core.errors import InputError as InputError
+    from .core.errors import InternalError as InternalError
+    from .hybrid.api import check as check
+    from .hybrid.api import gap as gap
+    from .hybrid.api import generate as generate
+    from .hybrid.api import read as read
+    from .hybrid.api import solve as solve
+    from .hybrid.result import Objective as Objective
+    from .hybrid.result import Result as Result
+    from .instances.base import Check as Check
+    from .instances.base import Violation as Violation
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `import tightgap` and `--help` never wait for numba or a solver.
+_HOMES = {
+    "core.errors": ("InputError", "InternalError"),
+    "hybrid.api": ("check", "gap", "generate", "read", "solve"),
+    "hybrid.result": ("Objective", "Result"),
+    "instances.base": ("Check", "Violation"),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+__all__ = sorted(_HOME_OF)  # pyright: ignore[reportUnsupportedDunderAll]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOME_OF[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,37 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..core.errors import InputError
+
+ProblemName = Annotated[
+    str, Argument(metavar="PROBLEM", help="crew, vehicles, vehicle-crew, roster, ctsp or pdptw.")
+]
+Input = Annotated[Path, Argument(metavar="INPUT", help="The timetable, feed or instance file.")]
+Method = Annotated[str, Option(help="hybrid, exact, heuristic, or a paper's method by its name.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="S", help="Seconds. Default: 60, unless --iterations is set.")
+]
+Iterations = Annotated[int | None, Option(metavar="N", help="Steps of search. Repeatable with --threads 1.")]
+Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
+Threads = Annotated[int | None, Option(metavar="N", help="Default: the cores at hand, up to 8.")]
+Rules = Annotated[str | None, Option(metavar="PRESET|FILE", help="See `tightgap rules`. Default: generic.")]
+Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change one rule or setting.")]
+Date = Annotated[str | None, Option(metavar="D", help="The GTFS service day. Default: the busiest weekday.")]
+Routes = Annotated[str | None, Option(metavar="A,B", help="Take only these routes.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write result.json and the plan's tables here.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document on standard output.")]
+
+
+def settings_from(pairs: list[str] | None, **flags: Any) -> dict[str, Any]:
+    """The `--set` pairs, with the flags that are short for one."""
+    settings = {key: value for key, value in flags.items() if value is not None}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'--set "{pair}" is not a setting. Write it as KEY=VALUE.')
+        settings[key.strip()] = value.strip()
+    return settings

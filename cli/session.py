@@ -1,0 +1,60 @@
+"""What every solving command does around its solve: read, show progress, save, print and exit."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import typer
+
+from .exits import exit_status
+
+if TYPE_CHECKING:
+    from ..hybrid.result import Result
+    from ..hybrid.supervisor import Progress
+
+
+class Session:
+    """Its clock starts on entry, so that imports and reading count against the time limit."""
+
+    def __init__(self, out: Path | None, as_json: bool, *inputs: Any) -> None:
+        self._began = time.monotonic()
+        self._as_json = as_json
+        from ..reports.output import OutputFolder
+
+        self._folder = OutputFolder(out, [Path(str(path)) for path in inputs if path]) if out else None
+
+    def read(self, problem: str, source: Path, rules: str | None, settings: dict[str, Any]) -> Any:
+        from ..hybrid.problems import problem_named
+
+        return problem_named(problem).read(source, rules, settings)
+
+    def time_left(self, time_limit: float | None, iterations: int | None) -> float | None:
+        from ..hybrid.api import DEFAULT_SECONDS
+
+        if time_limit is None and iterations is None:
+            time_limit = DEFAULT_SECONDS
+        if time_limit is None or not time_limit > 0:
+            return time_limit
+        return max(0.0, time_limit - (time.monotonic() - self._began))
+
+    def finish(self, solve: Callable[[Callable[["Progress"], None]], "Result"]) -> NoReturn:
+        """Call `solve(progress)`, then report its result."""
+        from ..reports.progress import ProgressDisplay
+        from ..reports.summary import result_summary
+
+        with ProgressDisplay() as display:
+
+            def progress(state: "Progress") -> None:
+                display.update(state)
+                if self._folder:
+                    self._folder.save_now_and_then(state)
+
+            result = solve(progress)
+        try:
+            written = self._folder.save(result) if self._folder else []
+        finally:
+            print(result.to_json() if self._as_json else result_summary(result))
+        if written and not self._as_json:
+            print("\nWritten: " + ", ".join(map(str, written)))
+        raise typer.Exit(exit_status(result))

@@ -1,0 +1,1 @@
+"""Compiled metaheuristics: the papers' methods and our own."""

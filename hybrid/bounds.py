@@ -1,0 +1,70 @@
+"""The bounds proved so far, and which of them apply to a given plan."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..core.errors import InternalError
+from .result import Objective
+
+TOLERANCE = 1e-9
+"""Two values this close, relatively, differ only by the order in which floats were added."""
+
+
+class _Bound(NamedTuple):
+    value: float
+    source: str
+
+
+def same(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=TOLERANCE)
+
+
+def is_better(values: Sequence[float], others: Sequence[float]) -> bool:
+    """Whether `values` wins on the first objective where the two differ."""
+    return next(
+        (value < other for value, other in zip(values, others, strict=True) if not same(value, other)), False
+    )
+
+
+class Bounds:
+    """For each objective, the best bound under each cap on the first objective."""
+
+    def __init__(self, objectives: Sequence[str]) -> None:
+        self._by_cap: dict[str, dict[float, _Bound]] = {name: {} for name in objectives}
+
+    def add(self, objective: str, value: float, source: str, cap: float) -> bool:
+        """Record that no plan with a first objective of at most `cap` beats `value`. True if that is news."""
+        if math.isnan(value):
+            raise InternalError(f"the bound on {objective} from {source} is not a number")
+        known = self._best(objective, cap)
+        if value == -math.inf or (known is not None and value <= known.value):
+            return False
+        self._by_cap[objective][cap] = _Bound(value, source)
+        return True
+
+    def against(self, values: Sequence[float] | None) -> list[Objective]:
+        """The objectives of a plan with these values, or of no plan."""
+        objectives = []
+        for position, name in enumerate(self._by_cap):
+            # No cost in this package is negative.
+            bound, source = self._best(name, values[0] if values else math.inf) or _Bound(0, "trivial")
+            value = values[position] if values else None
+            if value is None:
+                gap = None
+            elif same(value, bound):
+                bound, gap = value, 0.0
+            elif bound > value:
+                raise InternalError(
+                    f"the bound {bound!r} on {name} from {source} is above a plan's {value!r}"
+                )
+            else:
+                gap = (value - bound) / abs(value or bound)
+            whole = not isinstance(value, float) and float(bound).is_integer()
+            objectives.append(Objective(name, value, int(bound) if whole else float(bound), gap, source))
+        return objectives
+
+    def _best(self, objective: str, first_value: float) -> _Bound | None:
+        return max(
+            (bound for cap, bound in self._by_cap[objective].items() if cap >= first_value), default=None
+        )

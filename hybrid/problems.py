@@ -1,0 +1,58 @@
+"""The table of problems: what each one offers to the commands."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from ..core.errors import InputError, suggest
+from ..instances.base import Check, Instance, Solution
+from ..instances.tables import Records
+
+if TYPE_CHECKING:
+    from ..instances.rules import RulesSource
+    from .run import Run
+
+NAMES = ("crew", "vehicles", "vehicle-crew", "roster", "ctsp", "pdptw")
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+SolutionT = TypeVar("SolutionT", bound=Solution)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem(Generic[InstanceT, SolutionT]):
+    """`hybrid/<problem>/__init__.py` defines one of these as `PROBLEM`."""
+
+    read: Callable[[Any, "RulesSource", Mapping[str, Any]], InstanceT]
+    """From a path or DataFrame, the rules and the `--set` values."""
+    generate: Callable[[int, int, "RulesSource", Mapping[str, Any]], InstanceT]
+    """From a size, a seed, the rules and the `--set` values."""
+    instance_files: Callable[[InstanceT], Mapping[str, Records | str]]
+    """Files, by name, that read back as the instance. The first is the input; rules go in `rules.toml`."""
+    items: Callable[[InstanceT], Sequence[str]]
+    """The ids of the trips, vertices, requests or duties that a counterexample could lose."""
+    subset: Callable[[InstanceT, Sequence[str]], InstanceT]
+    """The instance with only those items."""
+
+    solution_type: type[SolutionT]
+    read_solution: Callable[[InstanceT, Path], SolutionT]
+    """From any file but JSON."""
+    given_solution: Callable[[InstanceT], SolutionT] | None = None
+    """The plan that the input itself holds, judged when no solution is named."""
+    check: Callable[[InstanceT, SolutionT], Check]
+    describe: Callable[[InstanceT, SolutionT], dict[str, Any]]
+    """The `solution` of a result document, for a legal plan."""
+    solution_files: Callable[[InstanceT, SolutionT], Mapping[str, Records | str]]
+    """What `--out` writes beside result.json, by file name. The first is the main table."""
+
+    first_bounds: Callable[["Run[InstanceT, SolutionT]"], None]
+    """Raises a cheap bound on every objective, without compiling anything. It runs whatever the deadline."""
+    methods: Mapping[str, Callable[["Run[InstanceT, SolutionT]"], None]]
+    """`hybrid`, `exact`, `heuristic` and the papers' methods."""
+
+
+def problem_named(name: str) -> Problem[Any, Any]:
+    if name not in NAMES:
+        raise InputError(f'"{name}" is not a problem that tightgap solves. {suggest(name, NAMES)}')
+    return import_module(f".{name.replace('-', '_')}", __package__).PROBLEM

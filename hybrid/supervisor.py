@@ -1,0 +1,110 @@
+"""The calling thread's part in a solve: it reports progress, and answers Ctrl-C and the deadline in time."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.deadline import COMPILATION
+from .result import Objective, Result, Status
+from .run import Run
+
+THREAD_NAME = "tightgap solver"
+_TICK = 0.1
+_GRACE = 0.7
+"""Seconds that a method gets to hand over its last plan, before it is left to end on its own."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve, given to its `progress` callback about ten times a second."""
+
+    seconds: float
+    objectives: list[Objective]
+    compiling: bool
+    """Kernels are being compiled, which happens once and does not count against the time limit."""
+    result: Callable[[], Result]
+    """Builds the result so far."""
+
+
+def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], object] | None) -> Result:
+    errors: list[BaseException] = []
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            run.execute(method)
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            done.set()
+
+    def so_far() -> Result:
+        return result_of(run, method, "running")
+
+    interrupted = False
+    worker = threading.Thread(target=work, name=THREAD_NAME, daemon=True)
+    try:
+        worker.start()
+        # The first entry of the history is the cheap bound, which every run waits for.
+        while not done.wait(_TICK) and not (run.deadline.expired() and run.history):
+            if progress:
+                progress(Progress(run.deadline.elapsed(), run.objectives(), COMPILATION.active, so_far))
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        timed_out = run.deadline.expired()
+        run.deadline.stop()
+    _wait_out(worker)
+    if errors:
+        raise errors[0]
+    return result_of(run, method, "interrupted" if interrupted else _stop_reason(run, timed_out))
+
+
+def _wait_out(worker: threading.Thread) -> None:
+    until = time.monotonic() + _GRACE
+    while worker.is_alive() and time.monotonic() < until:
+        try:
+            worker.join(_TICK)
+        except KeyboardInterrupt:
+            return
+
+
+def _stop_reason(run: Run[Any, Any], timed_out: bool) -> str:
+    if run.infeasible is not None:
+        return "proved infeasible"
+    if run.closed():
+        return "gap reached" if any(item.gap for item in run.objectives()) else "gap closed"
+    if timed_out:
+        return "time limit"
+    return "iteration limit" if run.out_of_iterations else "method finished"
+
+
+def status_of(objectives: list[Objective]) -> Status:
+    if objectives[0].value is None:
+        return "unknown"
+    return "feasible" if any(item.gap for item in objectives) else "optimal"
+
+
+def result_of(run: Run[Any, Any], method: str, stop_reason: str) -> Result:
+    with run.lock:
+        best, check, objectives, history = run.best, run.best_check, run.objectives(), list(run.history)
+    return Result(
+        problem=run.instance.problem,
+        instance=run.instance.name,
+        method=method,
+        seed=run.seed,
+        seconds=round(run.deadline.elapsed(), 3),
+        status=status_of(objectives) if run.infeasible is None else "infeasible",
+        stop_reason=stop_reason,
+        assumptions=list(run.instance.assumptions),
+        objectives=objectives,
+        solution=None if best is None else run.problem.describe(run.instance, best),
+        reason=run.infeasible,
+        notes=list(run.notes),
+        breakdown=dict(check.breakdown) if check else {},
+        details=dict(run.details),
+        history=history,
+        _source=run.instance,
+    )

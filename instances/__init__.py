@@ -1,0 +1,1 @@
+"""Problems, rules, solutions, checkers, readers and generators."""

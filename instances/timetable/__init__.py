@@ -1,0 +1,17 @@
+"""One service day's trips, shared by every bus problem."""
+
+from .generator import generate_timetable
+from .reader import TimetableOptions, read_timetable, timetable_records
+from .timetable import Stop, Timetable, Trip
+from .travel import Travel
+
+__all__ = [
+    "Stop",
+    "Timetable",
+    "TimetableOptions",
+    "Travel",
+    "Trip",
+    "generate_timetable",
+    "read_timetable",
+    "timetable_records",
+]

@@ -1,0 +1,1 @@
+"""MIP and LP formulations, pricing and cuts: bounds and warm starts."""

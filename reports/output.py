@@ -1,0 +1,59 @@
+"""The folder that `--out` names."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ..core.errors import InputError
+from ..core.files import write_atomically
+from ..hybrid.problems import problem_named
+from ..hybrid.result import Result
+from ..hybrid.supervisor import Progress
+from ..instances.tables import Records, csv_text
+
+_SAVE_EVERY = 10.0
+
+
+class OutputFolder:
+    """Refuses an unwritable folder at once, and never overwrites one of the `inputs`."""
+
+    def __init__(self, path: Path, inputs: Sequence[Path] = ()) -> None:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=path).close()
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot write there ({error.strerror}). Choose another --out."
+            ) from None
+        self.path = path
+        self._inputs = [source for source in inputs if source.is_file()]
+        self._saved_at = 0.0
+        self._saved_values: list[float | None] = []
+
+    def save(self, result: Result) -> list[Path]:
+        """Write the result and its plan's files."""
+        files: dict[str, Records | str] = {"result.json": result.to_json() + "\n"}
+        if result.solution is not None and result._source is not None:
+            problem = problem_named(result.problem)
+            files |= problem.solution_files(
+                result._source, problem.solution_type.model_validate(result.solution)
+            )
+        return self.write(files)
+
+    def save_now_and_then(self, progress: Progress) -> None:
+        """Keep a long run's best plan on disk."""
+        values = [objective.value for objective in progress.objectives]
+        if progress.seconds >= self._saved_at + _SAVE_EVERY and values != self._saved_values:
+            self._saved_at, self._saved_values = progress.seconds, values
+            self.save(progress.result())
+
+    def write(self, files: Mapping[str, Records | str | bytes]) -> list[Path]:
+        """A name that one of the inputs has becomes `name.new.ext`."""
+        written = []
+        for name, content in files.items():
+            path = self.path / name
+            while path.exists() and any(path.samefile(source) for source in self._inputs):
+                path = path.with_suffix(f".new{path.suffix}")
+            write_atomically(path, csv_text(content) if isinstance(content, Records) else content)
+            written.append(path)
+        return written
