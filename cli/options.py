@@ -23,6 +23,8 @@ Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Ch
 Date = Annotated[str | None, Option(metavar="D", help="The GTFS service day. Default: the busiest weekday.")]
 Routes = Annotated[str | None, Option(metavar="A,B", help="Take only these routes.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write result.json and the plan's tables here.")]
+Jobs = Annotated[int, Option(metavar="N", help="Run this many at once, in local processes.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document on standard output.")]
 
 

@@ -1,0 +1,148 @@
+"""Running many independent tasks: here, in local processes, or on a Dask cluster."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from contextvars import ContextVar
+from itertools import islice
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar
+
+from ..core.errors import InputError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+POLL_SECONDS = 0.1
+LISTENER: ContextVar[Callable[[Any], object] | None] = ContextVar("listener", default=None)
+"""Where `tell` sends the news of the task that runs on this thread."""
+
+
+class Message(NamedTuple):
+    """What a pool has heard of one task. `lost` means that it ended each process that tried it."""
+
+    number: int
+    kind: Literal["news", "done", "failed", "lost"]
+    content: Any = None
+
+
+class Pool(Protocol):
+    def room(self) -> int:
+        """How many more tasks it should be given now."""
+        ...
+
+    def submit(self, number: int, function: Callable[[Any], Any], task: Any) -> None: ...
+
+    def poll(self) -> list[Message]:
+        """The messages that have come, after waiting up to `POLL_SECONDS` for one."""
+        ...
+
+    def close(self) -> None:
+        """End the tasks that still run."""
+        ...
+
+
+def run_tasks(
+    function: Callable[[Task], Outcome],
+    tasks: Iterable[Task],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    ordered: bool = False,
+    listen: Callable[[list[Any]], object] | None = None,
+    if_lost: Callable[[Task], Outcome] | None = None,
+) -> Generator[tuple[Task, Outcome], None, None]:
+    """Yield each task once, with `function(task)`: as they finish, or in the given order if `ordered`.
+
+    Tasks are drawn as workers come free. They and their outcomes travel by pickle, so they hold data, never
+    paths. A task's exception is raised here. A task whose worker dies is run again; if it keeps killing its
+    workers, its outcome is `if_lost(task)`. `listen` gets what running tasks `tell`, about ten times a
+    second. Closing the generator, as Ctrl-C does, ends the tasks that still run.
+    """
+    if jobs < 1:
+        raise InputError("The number of jobs must be 1 or more.")
+    if jobs > 1 and scheduler is not None:
+        raise InputError("A cluster's workers set how many tasks run at once. Leave out --jobs.")
+    if jobs == 1 and scheduler is None:
+        return _run_here(function, tasks, listen)
+    return _run_on(lambda: _open_pool(jobs, scheduler), function, tasks, ordered, listen, if_lost)
+
+
+def tell(news: Any = None) -> None:
+    """From inside a task, pass `news` to `listen`.
+
+    A cluster cannot kill a task, so a long one calls this often, if only with no news: it raises
+    KeyboardInterrupt once the outcome is no longer wanted.
+    """
+    if listener := LISTENER.get():
+        listener(news)
+
+
+def _open_pool(jobs: int, scheduler: str | None) -> Pool:
+    if scheduler is None:
+        from .processes import ProcessPool
+
+        return ProcessPool(jobs)
+    try:
+        from .cluster import ClusterPool
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install tightgap with its extra "cluster".') from None
+    return ClusterPool(scheduler)
+
+
+def _run_here(
+    function: Callable[[Task], Outcome], tasks: Iterable[Task], listen: Callable[[list[Any]], object] | None
+) -> Generator[tuple[Task, Outcome], None, None]:
+    for task in tasks:
+        token = LISTENER.set(listen and (lambda news: listen([] if news is None else [news])))
+        try:
+            outcome = function(task)
+        finally:
+            LISTENER.reset(token)
+        yield task, outcome
+
+
+def _run_on(
+    open_pool: Callable[[], Pool],
+    function: Callable[[Task], Outcome],
+    tasks: Iterable[Task],
+    ordered: bool,
+    listen: Callable[[list[Any]], object] | None,
+    if_lost: Callable[[Task], Outcome] | None,
+) -> Generator[tuple[Task, Outcome], None, None]:
+    waiting = enumerate(tasks)
+    sent: dict[int, Task] = {}
+    ended: dict[int, Message] = {}
+    turns: deque[int] = deque()
+    with closing(open_pool()) as pool:
+        while True:
+            room = pool.room()
+            for number, task in islice(waiting, room):
+                sent[number] = task
+                pool.submit(number, function, task)
+                if ordered:
+                    turns.append(number)
+            if room and not sent:
+                return
+            messages = pool.poll()
+            if listen:
+                listen([message.content for message in messages if message.kind == "news"])
+            for message in messages:
+                if message.kind != "news":
+                    ended[message.number] = message
+                    if not ordered:
+                        turns.append(message.number)
+            while turns and turns[0] in ended:
+                number = turns.popleft()
+                task = sent.pop(number)
+                yield task, _outcome(ended.pop(number), task, if_lost)
+
+
+def _outcome(message: Message, task: Task, if_lost: Callable[[Task], Outcome] | None) -> Outcome:
+    if message.kind == "done":
+        return message.content
+    if message.kind == "failed":
+        raise message.content
+    if if_lost is None:
+        raise InputError(
+            "A task ended each worker process that tried it. If memory ran out, run fewer at once."
+        )
+    return if_lost(task)
