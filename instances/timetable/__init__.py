@@ -1,7 +1,8 @@
 """One service day's trips, shared by every bus problem."""
 
 from .generator import generate_timetable
-from .reader import TimetableOptions, read_timetable, timetable_records
+from .options import TimetableOptions
+from .reader import read_timetable, timetable_records
 from .timetable import Stop, Timetable, Trip
 from .travel import Travel
 

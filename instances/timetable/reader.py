@@ -1,15 +1,20 @@
-"""Timetables as tables."""
+"""Reading a timetable from a table or a feed, and writing it as a table."""
 
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ...core.errors import InputError
 from ..clock import DAY, format_time
-from ..fields import Settings
 from ..tables import Column, Records, Row, TableSource, read_table
-from .timetable import Timetable, Trip
+from .feed import Feed
+from .feed_files import is_feed
+from .options import TimetableOptions
+from .places import with_deadheads, with_positions
+from .routes import chosen_routes, route_list
+from .timetable import MAX_TRIPS, Timetable, Trip, listed
 
-MAX_TRIPS = 50_000
 _COLUMNS = (
     Column("trip_id", ("trip", "id", "idv", "viagem")),
     Column("start_time", ("start", "departure", "departure_time", "hi", "inicio", "partida", "saida"), False),
@@ -23,11 +28,40 @@ _COLUMNS = (
 )
 
 
-class TimetableOptions(Settings):
-    """The settings that say how to read a timetable."""
-
-
 def read_timetable(source: TableSource, options: TimetableOptions) -> Timetable:
+    """One day's trips from a GTFS feed (zip or folder), a CSV file, a workbook or a DataFrame."""
+    if isinstance(source, str | os.PathLike) and is_feed(Path(source)):
+        return with_places(Feed(Path(source), options.routes).timetable(options.date), options)
+    if options.date is not None:
+        raise InputError("--date chooses a day of a GTFS feed, and this timetable is a table. Leave it out.")
+    timetable = _from_table(source)
+    return with_places(_on_routes(timetable, options.routes) if options.routes else timetable, options)
+
+
+def with_places(timetable: Timetable, options: TimetableOptions) -> Timetable:
+    """The timetable with the user's own tables of stops and deadheads."""
+    if options.stops is not None:
+        timetable = with_positions(timetable, options.stops)
+    if timetable.stops and (unplaced := sorted(timetable.terminals - set(timetable.stops))):
+        said = f"These stops have no position, so only trips and deadheads link them: {listed(unplaced)}."
+        timetable = replace(timetable, assumptions=(*timetable.assumptions, said))
+    return timetable if options.deadheads is None else with_deadheads(timetable, options.deadheads)
+
+
+def _on_routes(timetable: Timetable, wanted: Sequence[str]) -> Timetable:
+    names = {trip.route: trip.route for trip in timetable.trips if trip.route}
+    if not names:
+        raise InputError(f"{timetable.name}: no trip has a route_id. Add that column, or leave out --routes.")
+    routes = chosen_routes(wanted, names, timetable.name)
+    trips = tuple(trip for trip in timetable.trips if trip.route in routes)
+    said = (
+        f"Took {len(trips):,} trips of {route_list(routes, names)}. "
+        f"Left out: {len(timetable.trips) - len(trips):,} on other routes."
+    )
+    return replace(timetable, trips=trips, assumptions=(said, *timetable.assumptions))
+
+
+def _from_table(source: TableSource) -> Timetable:
     table = read_table(source, _COLUMNS)
     in_minutes = not {"start_time", "end_time"} <= table.columns
     if in_minutes and not {"start_min", "end_min"} <= table.columns:

@@ -1,7 +1,9 @@
 """Trips and stops."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+
+MAX_TRIPS = 50_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +31,17 @@ class Timetable:
     name: str
     trips: tuple[Trip, ...]
     stops: Mapping[str, Stop] = field(default_factory=dict)
-    """The stops whose position is known."""
+    """The stops whose position is known: for a feed, also those where no trip starts or ends."""
     deadheads: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """The user's seconds from one stop to another."""
     assumptions: tuple[str, ...] = ()
+
+    @property
+    def terminals(self) -> set[str]:
+        """The stops where a trip starts or ends."""
+        return {stop for trip in self.trips for stop in (trip.start_stop, trip.end_stop)}
+
+
+def listed(words: Sequence[str], most: int = 5) -> str:
+    """The first few of `words`, for a message."""
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

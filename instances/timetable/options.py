@@ -1,0 +1,45 @@
+"""The settings that say how to read a timetable."""
+
+import datetime
+import os
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from ..fields import Settings
+from .services import parse_date
+
+
+def _as_date(value: Any) -> datetime.date:
+    if isinstance(value, datetime.date):
+        return datetime.date(value.year, value.month, value.day)
+    if (date := parse_date(str(value))) is None:
+        raise ValueError("Write a date as 2025-04-14")
+    return date
+
+
+def _as_words(value: Any) -> Any:
+    if isinstance(value, str | int):
+        return [word.strip() for word in str(value).split(",") if word.strip()]
+    return () if value is None else value
+
+
+def _as_table(value: Any) -> Any:
+    if value is not None and not isinstance(value, str | os.PathLike) and not hasattr(value, "columns"):
+        raise ValueError("Give a file or a DataFrame")
+    return value
+
+
+Date = Annotated[datetime.date, BeforeValidator(_as_date)]
+_Table = Annotated[Any, AfterValidator(_as_table)]
+
+
+class TimetableOptions(Settings):
+    date: Date | None = None
+    """The service day of a GTFS feed. Default: its busiest weekday."""
+    routes: Annotated[tuple[str, ...], BeforeValidator(_as_words)] = ()
+    """Take only these routes, by id or short name."""
+    deadheads: _Table = None
+    """A table of from_stop, to_stop and minutes."""
+    stops: _Table = None
+    """A table of stop_id, stop_lat and stop_lon."""
