@@ -1,26 +1,35 @@
 """Times of day, as whole seconds after the service day's midnight. They may pass 24:00."""
 
 import re
+import unicodedata
 
 DAY = 86_400
 _TIME = re.compile(
-    r"(?:\d{4}-\d\d-\d\d[ t])?(\d{1,3}) ?(?:[:h] ?(\d\d)(?:[:m](\d\d)(?:\.0+)?s?|min|m)?|h|(?= ?[ap]))"
-    r" ?(?:([ap])\.? ?m\.?)?",
-    re.ASCII,
+    r"""(?:(?P<days>\d)\ days?,?\ )?                     # as Python prints a duration
+        (?P<hours>\d{1,3})\ ?
+        (?:[:h]\ ?(?P<minutes>\d\d)
+           (?:[:m](?P<seconds>\d\d(?:[.,]\d+)?)s?|\ ?min|m)?
+           (?:\ ?(?:h|hs|hrs?|uhr))?
+         |h|(?=[ap]))
+        \ ?(?:(?P<half>[ap])\.?(?:\ ?m\.?)?)?
+        (?P<next_day>\ ?\+1|\ ?\(\+1\))?""",
+    re.ASCII | re.VERBOSE,
 )
 
 
 def parse_time(text: str) -> int | None:
-    """Seconds for `5:30`, `05:30:00`, `5h30`, `25:10` or `5:30 PM`; None for anything else."""
-    match = _TIME.fullmatch(" ".join(text.lower().split()))
+    """Seconds for `5:30`, `05:30:00`, `5h30`, `5:30 PM`, `25:10` or `01:10+1`; None for anything else."""
+    match = _TIME.fullmatch(" ".join(unicodedata.normalize("NFKC", text).lower().split()))
     if not match:
         return None
-    hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
-    if minutes > 59 or seconds > 59 or (match[4] and not 1 <= hours <= 12):
+    hours, minutes = int(match["hours"]), int(match["minutes"] or 0)
+    seconds = float((match["seconds"] or "0").replace(",", "."))
+    if minutes > 59 or seconds >= 60 or (match["half"] and not 1 <= hours <= 12):
         return None
-    if match[4]:
-        hours = hours % 12 + (12 if match[4] == "p" else 0)
-    return hours * 3600 + minutes * 60 + seconds
+    if match["half"]:
+        hours = hours % 12 + (12 if match["half"] == "p" else 0)
+    days = int(match["days"] or 0) + bool(match["next_day"])
+    return days * DAY + hours * 3600 + minutes * 60 + round(seconds)
 
 
 def format_time(seconds: float) -> str:

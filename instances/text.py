@@ -2,12 +2,20 @@
 
 import codecs
 import json
+import re
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
+# What other code pages look like when read as Windows-1252: a byte that it lacks, a run of accented letters
+# (Cyrillic, Greek, Asian scripts), or a symbol inside a word (DOS, Mac and Central European pages).
+_GARBLED = re.compile(
+    r"\ufffd|[\xbf-\xff]{4,20}|[A-Za-z][\u0192\u201a\u2020\u2021\u2030\u2039\u203a¡-¦¨¯³¹¼-¿][a-z]"
+)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -21,22 +29,46 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text from UTF-8, UTF-16 or Windows-1252, with every line ending as a line feed."""
+def decode(data: bytes, name: str, *, western_only: bool = False) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as a line feed.
+
+    A file cannot say which one-byte code page it is in. With `western_only`, text that makes no sense as
+    Windows-1252 is refused rather than garbled: for files whose words reach the user's output.
+    """
+    try:
+        text = data.decode(_unicode_form(data))
+    except UnicodeDecodeError:
+        # Line by line, because a UTF-8 file that was extended on Windows holds both.
+        lines = enumerate(data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True), 1)
+        checked = western_only and b"\0" not in data
+        text = "".join(_legacy_line(line, f"{name}, line {number}", checked) for number, line in lines)
+    if "\0" in text:
+        raise InputError(f"{name}: this is not a text file. Save it as UTF-8 text.")
+    # DOS programs end a file with Ctrl-Z, and joining two files leaves a byte-order mark in the middle.
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def _unicode_form(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in data[:200]:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8-sig", "cp1252", "latin-1"]
-    for encoding in encodings:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{name}: this is not a text file. Save it as UTF-8 text.")
+        return "utf-16"
+    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > len(data[:200]) // 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+def _legacy_line(line: bytes, place: str, western_only: bool) -> str:
+    with suppress(UnicodeDecodeError):
+        return line.decode()
+    text = line.decode("cp1252", errors="replace")
+    if western_only and (garbled := _GARBLED.search(text)):
+        raise InputError(
+            f'{place}: "{garbled[0]}" is in a code page other than UTF-8 or Windows-1252. '
+            'Save the file as "CSV UTF-8" or .xlsx.'
+        )
+    return text
 
 
 def read_text(path: Path) -> str:
@@ -44,10 +76,19 @@ def read_text(path: Path) -> str:
 
 
 def read_json(path: Path) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(document := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f'{path.name}: one object has the key "{key}" twice. Remove one.')
+        return document
+
     try:
-        return json.loads(read_text(path))
+        return json.loads(read_text(path), object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path.name}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
+        raise InputError(
+            f"{path.name}, line {error.lineno}: this is not valid JSON ({error.msg}). JSON has straight "
+            "double quotes, no comments, and no comma before a closing bracket."
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
