@@ -11,11 +11,15 @@ from typing import Any
 from ..core.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
-# What other code pages look like when read as Windows-1252: a byte that it lacks, a run of accented letters
-# (Cyrillic, Greek, Asian scripts), or a symbol inside a word (DOS, Mac and Central European pages).
 _GARBLED = re.compile(
-    r"\ufffd|[\xbf-\xff]{4,20}|[A-Za-z][\u0192\u201a\u2020\u2021\u2030\u2039\u203a¡-¦¨¯³¹¼-¿][a-z]"
+    r"""\ufffd                                                    # a byte that Windows-1252 lacks
+      | [\xbf-\xff]{4,20}                                         # Cyrillic, Greek, Asian scripts
+      | [A-Za-z][\u0192\u201a\u2020\u2021\u2030\u2039¡-¦¨¯³¹¼-¿][a-z]  # DOS, Mac, Central European pages
+      | Ã[¡-¿]                                                    # damaged UTF-8
+    """,
+    re.VERBOSE,
 )
+"""What other encodings look like when they are read as Windows-1252."""
 
 
 def read_bytes(path: Path) -> bytes:
@@ -65,7 +69,7 @@ def _legacy_line(line: bytes, place: str, western_only: bool) -> str:
     text = line.decode("cp1252", errors="replace")
     if western_only and (garbled := _GARBLED.search(text)):
         raise InputError(
-            f'{place}: "{garbled[0]}" is in a code page other than UTF-8 or Windows-1252. '
+            f'{place}: "{garbled[0]}" is text in neither UTF-8 nor Windows-1252. '
             'Save the file as "CSV UTF-8" or .xlsx.'
         )
     return text

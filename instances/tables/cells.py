@@ -73,7 +73,7 @@ def _untyped(cell: str) -> str:
 
 def _trimmed(cell: str) -> str:
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).strip().strip("\u200b\u200e\u200f\u2060")
+        cell = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\u200b\u200e\u200f\u2060")
     return cell.strip()
 
 
@@ -119,8 +119,18 @@ def _column_number(letters: bytes) -> int:
 
 def _typed(rows: list[Any]) -> Iterator[Line]:
     for line, row in enumerate(rows, 1):
-        if any(cells := [_text(cell) for cell in row]):
+        if any(cells := [_text(_with_midnight(cell, row)) for cell in row]):
             yield line, cells
+
+
+def _with_midnight(cell: Any, row: Any) -> Any:
+    """A workbook gives midnight as a bare date, and 24:00 as a date at the start of its calendar."""
+    if type(cell) is not datetime.date:
+        return cell
+    if cell <= datetime.date(1900, 1, 1):
+        return datetime.timedelta(days=1)
+    timed = any(isinstance(other, datetime.datetime) for other in row)
+    return datetime.datetime.combine(cell, datetime.time()) if timed else cell
 
 
 def _text(cell: Any) -> str:

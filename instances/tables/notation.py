@@ -13,7 +13,9 @@ from functools import cached_property
 
 from ..clock import DAY, parse_time
 
-_SPACES = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f\u2009](?=\d{3}(?!\d))")
+# Full-width digits and signs, the typographic minus, and narrow spaces.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)} | {0x2212: 0x2D, 0x202F: 0x20, 0x2009: 0x20}
+_SPACES = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _WITH_MARK = {
     mark: re.compile(
@@ -37,7 +39,7 @@ class Notation:
         self._fractions: dict[str, bool] = {}
 
     def number(self, text: str, column: str) -> float:
-        text = _SPACES.sub("", text.replace("\u2212", "-"))
+        text = _SPACES.sub("", text.translate(_PLAIN))
         mark = self._decimal_mark(text, column) if _EITHER.fullmatch(text) else _mark_of(text)
         with suppress(ValueError):
             if _WITH_MARK[mark].fullmatch(text):
