@@ -16,7 +16,7 @@ from .places import positions
 from .routes import chosen_routes, route_list
 from .services import Calendar, day_and_date
 from .stop_times import TripEnds, read_trip_ends
-from .timetable import MAX_TRIPS, Timetable, Trip, listed
+from .timetable import MAX_TRIPS, Timetable, Trip, counted, listed
 
 
 class FeedTrip(NamedTuple):
@@ -97,7 +97,7 @@ class Feed:
         if not trips:
             raise InputError(f"{self.files.label}: stop_times.txt has times for no trip of {day}. Add them.")
         chosen = "" if date else ", the feed's busiest weekday (--date chooses another)"
-        taken = f"Took {len(trips):,} bus trips{self._of_routes()} on {day_and_date(day)}{chosen}."
+        taken = f"Took {counted(len(trips), 'bus trip')}{self._of_routes()} on {day_and_date(day)}{chosen}."
         left_out = self._left_out(day, [name for name, trip in found.items() if trip is None])
         stops = {name: stop for name, stop in self._stops.items() if stop}
         return Timetable(self.name, trips, stops, assumptions=(f"{taken} {left_out}",))

@@ -13,7 +13,7 @@ from .feed_files import is_feed
 from .options import TimetableOptions
 from .places import with_deadheads, with_positions
 from .routes import chosen_routes, route_list
-from .timetable import MAX_TRIPS, Timetable, Trip, listed
+from .timetable import MAX_TRIPS, Timetable, Trip, counted, listed
 
 _COLUMNS = (
     Column("trip_id", ("trip", "id", "idv", "viagem")),
@@ -55,7 +55,7 @@ def _on_routes(timetable: Timetable, wanted: Sequence[str]) -> Timetable:
     routes = chosen_routes(wanted, names, timetable.name)
     trips = tuple(trip for trip in timetable.trips if trip.route in routes)
     said = (
-        f"Took {len(trips):,} trips of {route_list(routes, names)}. "
+        f"Took {counted(len(trips), 'trip')} of {route_list(routes, names)}. "
         f"Left out: {len(timetable.trips) - len(trips):,} on other routes."
     )
     return replace(timetable, trips=trips, assumptions=(said, *timetable.assumptions))

@@ -45,3 +45,7 @@ class Timetable:
 def listed(words: Sequence[str], most: int = 5) -> str:
     """The first few of `words`, for a message."""
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
