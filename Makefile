@@ -1,16 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SEEDS ?= 0:10000
+WORKERS ?= 2
 
-.PHONY: demo test soak lint
+.PHONY: demo test soak test-install lint
 
 demo: .venv/installed
 	$(BIN)/tightgap demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadscope
+	$(BIN)/pytest -q -n $(WORKERS) --dist loadgroup --no-loadscope-reorder
 
+# For a part of it: make soak SEEDS=500:800 ONLY=ctsp
 soak: .venv/installed-dev
-	TIGHTGAP_CASES=10000 $(BIN)/pytest -q -n 2 tests/test_bounds.py
+	TIGHTGAP_SEEDS=$(SEEDS) $(BIN)/pytest -q -n $(WORKERS) tests/test_bounds.py tests/test_fuzz.py -k "$(ONLY)"
+
+# Slow, and needs the package index: installs into clean environments outside the checkout.
+test-install: .venv/installed-dev
+	TIGHTGAP_INSTALL=1 $(BIN)/pytest -q tests/test_install.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """What every solving command does around its solve: read, show progress, save, print and exit."""
 
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -7,11 +8,14 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
+from ..core.errors import InputError
+from . import signals
 from .exits import exit_status
 
 if TYPE_CHECKING:
     from ..hybrid.result import Result
     from ..hybrid.supervisor import Progress
+    from ..reports.output import OutputFolder
 
 
 class Session:
@@ -20,13 +24,15 @@ class Session:
     def __init__(self, out: Path | None, as_json: bool, *inputs: Any) -> None:
         self._began = time.monotonic()
         self._as_json = as_json
-        from ..reports.output import OutputFolder
-
-        self._folder = OutputFolder(out, [Path(str(path)) for path in inputs if path]) if out else None
+        self._out = out
+        self._inputs = inputs
+        self._folder = self._open_folder()
 
     def read(self, problem: str, source: Path, rules: str | None, settings: dict[str, Any]) -> Any:
         from ..hybrid.problems import problem_named
 
+        self._inputs += tuple(settings.values())  # A setting may name a file, such as a table of deadheads.
+        self._folder = self._open_folder()
         return problem_named(problem).read(source, rules, settings)
 
     def time_left(self, time_limit: float | None, iterations: int | None) -> float | None:
@@ -47,14 +53,28 @@ class Session:
 
             def progress(state: "Progress") -> None:
                 display.update(state)
-                if self._folder:
-                    self._folder.save_now_and_then(state)
+                self._save_now_and_then(state)
 
             result = solve(progress)
-        try:
-            written = self._folder.save(result) if self._folder else []
-        finally:
-            print(result.to_json() if self._as_json else result_summary(result))
+        with signals.held():
+            try:
+                written = self._folder.save(result) if self._folder else []
+            finally:
+                print(result.to_json() if self._as_json else result_summary(result))
         if written and not self._as_json:
             print("\nWritten: " + ", ".join(map(str, written)))
         raise typer.Exit(exit_status(result))
+
+    def _open_folder(self) -> "OutputFolder | None":
+        from ..reports.output import OutputFolder
+
+        files = [Path(str(path)) for path in self._inputs if os.path.isfile(str(path))]
+        return OutputFolder(self._out, files) if self._out else None
+
+    def _save_now_and_then(self, state: "Progress") -> None:
+        """A full disk does not end the run: there may be room again by its end."""
+        try:
+            if self._folder:
+                self._folder.save_now_and_then(state)
+        except InputError as error:
+            typer.echo(f"warning: {error}", err=True)

@@ -1,5 +1,6 @@
 """`solve` and `demo`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,12 @@ def solve(
     date: o.Date = None,
     routes: o.Routes = None,
     start: Annotated[Path | None, typer.Option(metavar="SOLUTION", help="A plan to improve on.")] = None,
+    seeds: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Keep the best of N runs, each with the limits. Default: one a job."),
+    ] = None,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
     out: o.Out = None,
     as_json: o.Json = False,
 ) -> None:
@@ -37,8 +44,13 @@ def solve(
     if plan is not None and not (verdict := api.check(instance, plan)).feasible:
         typer.echo(check_summary(verdict), err=True)
         raise typer.Exit(BROKEN_RULE)
+    solver = api.solve
+    if seeds not in (None, 1) or jobs != 1 or scheduler is not None:
+        from ..hybrid.seeds import solve_seeds
+
+        solver = partial(solve_seeds, seeds=seeds, jobs=jobs, scheduler=scheduler)
     session.finish(
-        lambda progress: api.solve(
+        lambda progress: solver(
             instance,
             method=method,
             time_limit=session.time_left(time_limit, iterations),

@@ -39,7 +39,7 @@ class ClusterPool:
         self._ended: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._staffed_at = time.monotonic()
 
-    def room(self) -> int:
+    def size(self) -> int:
         try:
             threads = sum(self._client.nthreads().values())
         except Exception:
@@ -48,8 +48,11 @@ class ClusterPool:
             self._staffed_at = time.monotonic()
         elif time.monotonic() > self._staffed_at + _WORKERLESS_SECONDS:
             raise InputError(f"The cluster has no workers. Start some with `dask worker {self._address}`.")
+        return max(1, threads)
+
+    def room(self) -> int:
         # Two tasks a thread keep each worker busy while its last outcome travels.
-        return max(0, 2 * max(1, threads) - len(self._futures))
+        return max(0, 2 * self.size() - len(self._futures))
 
     def submit(self, number: int, function: Callable[[Any], Any], task: Any) -> None:
         # As bytes, a task is neither searched for futures nor opened by the scheduler.

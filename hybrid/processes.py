@@ -46,6 +46,9 @@ class ProcessPool:
         self._payloads: dict[int, bytes] = {}
         self._tries: dict[int, int] = {}
 
+    def size(self) -> int:
+        return self._jobs
+
     def room(self) -> int:
         return self._jobs - len(self._payloads)
 
@@ -104,7 +107,8 @@ class ProcessPool:
         self._workers.remove(worker)
         if not worker.ready and worker.process.exitcode == 1:
             raise InputError(
-                'A worker process could not start. In a script, put the call under `if __name__ == "__main__":`.'
+                "A worker process could not start. In a script, put the call under "
+                '`if __name__ == "__main__":`.'
             )
         if worker.number is None:
             return None

@@ -25,6 +25,10 @@ class Message(NamedTuple):
 
 
 class Pool(Protocol):
+    def size(self) -> int:
+        """How many tasks it runs at once."""
+        ...
+
     def room(self) -> int:
         """How many more tasks it should be given now."""
         ...
@@ -47,6 +51,7 @@ def run_tasks(
     jobs: int = 1,
     scheduler: str | None = None,
     ordered: bool = False,
+    isolated: bool = False,
     listen: Callable[[list[Any]], object] | None = None,
     if_lost: Callable[[Task], Outcome] | None = None,
 ) -> Generator[tuple[Task, Outcome], None, None]:
@@ -55,15 +60,20 @@ def run_tasks(
     Tasks are drawn as workers come free. They and their outcomes travel by pickle, so they hold data, never
     paths. A task's exception is raised here. A task whose worker dies is run again; if it keeps killing its
     workers, its outcome is `if_lost(task)`. `listen` gets what running tasks `tell`, about ten times a
-    second. Closing the generator, as Ctrl-C does, ends the tasks that still run.
+    second. Closing the generator, as Ctrl-C does, ends the tasks that still run. One job runs in this
+    process, unless it is `isolated`.
     """
-    if jobs < 1:
-        raise InputError("The number of jobs must be 1 or more.")
-    if jobs > 1 and scheduler is not None:
-        raise InputError("A cluster's workers set how many tasks run at once. Leave out --jobs.")
-    if jobs == 1 and scheduler is None:
+    _check_usage(jobs, scheduler)
+    if jobs == 1 and scheduler is None and not isolated:
         return _run_here(function, tasks, listen)
     return _run_on(lambda: _open_pool(jobs, scheduler), function, tasks, ordered, listen, if_lost)
+
+
+def workers_at_hand(jobs: int, scheduler: str | None) -> int:
+    """How many tasks would run at once."""
+    _check_usage(jobs, scheduler)
+    with closing(_open_pool(jobs, scheduler)) as pool:
+        return pool.size()
 
 
 def tell(news: Any = None) -> None:
@@ -74,6 +84,13 @@ def tell(news: Any = None) -> None:
     """
     if listener := LISTENER.get():
         listener(news)
+
+
+def _check_usage(jobs: int, scheduler: str | None) -> None:
+    if jobs < 1:
+        raise InputError("The number of jobs must be 1 or more.")
+    if jobs > 1 and scheduler is not None:
+        raise InputError("A cluster's workers set how many tasks run at once. Leave out --jobs.")
 
 
 def _open_pool(jobs: int, scheduler: str | None) -> Pool:

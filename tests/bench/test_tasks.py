@@ -3,9 +3,9 @@ import subprocess
 import sys
 import time
 
+import chores
 import pytest
 
-import chores
 from tightgap import InputError
 from tightgap.hybrid.tasks import run_tasks
 
