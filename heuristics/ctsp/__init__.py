@@ -1,0 +1,1 @@
+"""Searches for the clustered TSP: our own and the paper's."""
