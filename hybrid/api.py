@@ -13,6 +13,7 @@ from ..instances.base import Check, Instance, Solution
 from ..instances.fields import validated
 from ..instances.rules import RulesSource
 from ..instances.text import read_json
+from .bounds import is_better
 from .problems import problem_named
 from .result import Result
 from .run import Run
@@ -30,6 +31,11 @@ def read(problem: str, source: Any, /, *, rules: RulesSource = None, **settings:
 
 def generate(problem: str, /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any) -> Any:
     """A random instance of `size` trips, duties, vertices or requests: the same for the same seed."""
+    return generated(problem, size, seed, rules, settings)
+
+
+def generated(problem: str, size: int, seed: int, rules: RulesSource, settings: Mapping[str, Any]) -> Any:
+    """`generate` for settings that a user typed, which may have any key."""
     _require(0 <= size <= 1_000_000, "The size must be from 0 to 1,000,000.")
     _require(seed >= 0, "The seed must be 0 or more.")
     return problem_named(problem).generate(size, seed, rules, settings)
@@ -58,9 +64,33 @@ def solve(
     return supervise(run, method, progress)
 
 
+def bound(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressCallback = None,
+) -> dict[str, float]:
+    """A proved lower bound on each objective, by name; infinite if no plan exists.
+
+    The first holds for every legal plan. A later one holds for the plans that meet the bounds before it: a
+    plan with more vehicles may well be shorter. For such a plan, use `gap`.
+    """
+    # The search runs too: good plans feed the model its columns, and tell it when to stop.
+    result = supervise(
+        new_run(instance, "hybrid", time_limit, iterations, 0.0, seed, threads), "hybrid", progress
+    )
+    return {
+        item.name: math.inf if result.status == "infeasible" else item.bound for item in result.objectives
+    }
+
+
 def check(instance: Instance, solution: SolutionSource = None) -> Check:
     """Every rule that a plan breaks, and its value. The plan is a result, a dict or a file."""
-    return problem_named(instance.problem).check(instance, load_solution(instance, solution))
+    plan = load_solution(instance, solution)
+    return problem_named(instance.problem).check(instance, plan)
 
 
 def gap(
@@ -82,6 +112,7 @@ def gap(
     assert given is not None
     found = supervise(run, method, progress)
     objectives = run.objectives(tuple(given.values.values()))
+    improved = is_better([item.value or 0 for item in found.objectives], list(given.values.values()))
     better = {"objectives": [asdict(item) for item in found.objectives], "solution": found.solution}
     return replace(
         found,
@@ -89,7 +120,7 @@ def gap(
         objectives=objectives,
         solution=run.problem.describe(instance, plan),
         breakdown=dict(given.breakdown),
-        details={} if run.best is plan else {"better": better},
+        details={"better": better} if improved else {},
     )
 
 
@@ -102,7 +133,7 @@ def new_run(
     seed: int,
     threads: int | None,
 ) -> Run[Any, Any]:
-    _require(isinstance(instance, Instance), "This is not an instance. Get one from tightgap.read.")
+    _require_instance(instance)
     _require(time_limit is None or time_limit >= 0, "The time limit must be 0 or more seconds.")
     _require(iterations is None or iterations >= 1, "The number of iterations must be 1 or more.")
     _require(0 <= gap <= 1, "The gap is a fraction from 0 to 1: write 1% as 0.01.")
@@ -119,23 +150,28 @@ def new_run(
 
 
 def load_solution(instance: Instance, source: SolutionSource) -> Any:
+    _require_instance(instance)
     problem, name = problem_named(instance.problem), "the solution"
     if source is None:
         if problem.given_solution is None:
             raise InputError(f"A {instance.problem} input holds no plan. Name a solution file.")
         return problem.given_solution(instance)
-    if isinstance(source, Solution):
+    if isinstance(source, problem.solution_type):
         return source
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         if path.suffix.lower() != ".json":
             return problem.read_solution(instance, path)
         document, name = read_json(path), path.name
+    elif isinstance(source, Solution):
+        document = source.model_dump()
     else:
         document = {"solution": source.solution} if isinstance(source, Result) else source
     if isinstance(document, Mapping) and "solution" in document:
         document = document["solution"]
         _require(document is not None, f"{name}: this result holds no plan.")
+    keys = " and ".join(f'"{key}"' for key in problem.solution_type.model_fields)
+    _require(isinstance(document, Mapping), f"{name}: a {instance.problem} plan is an object with {keys}.")
     return validated(problem.solution_type, document, name)
 
 
@@ -152,6 +188,10 @@ def legal_solution(instance: Instance, source: SolutionSource) -> Any:
 def _usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, 8)
+
+
+def _require_instance(instance: object) -> None:
+    _require(isinstance(instance, Instance), "This is not an instance. Get one from tightgap.read.")
 
 
 def _require(condition: bool, message: str) -> None:

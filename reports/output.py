@@ -2,11 +2,11 @@
 
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.files import write_atomically
-from ..hybrid.problems import problem_named
 from ..hybrid.result import Result
 from ..hybrid.supervisor import Progress
 from ..instances.tables import Records, csv_text
@@ -30,22 +30,20 @@ class OutputFolder:
         self._saved_at = 0.0
         self._saved_values: list[float | None] = []
 
-    def save(self, result: Result) -> list[Path]:
-        """Write the result and its plan's files."""
-        files: dict[str, Records | str] = {"result.json": result.to_json() + "\n"}
-        if result.solution is not None and result._source is not None:
-            problem = problem_named(result.problem)
-            files |= problem.solution_files(
-                result._source, problem.solution_type.model_validate(result.solution)
-            )
-        return self.write(files)
+    def save(self, result: Result, report: bool = True) -> list[Path]:
+        """Write the result, and the files of its plan and any better one. The report comes last."""
+        written = self.write({"result.json": result.to_json() + "\n", **result._plan_files()})
+        if better := result.details.get("better"):
+            files = replace(result, solution=better["solution"])._plan_files()
+            written += self.write({f"better-{name}": content for name, content in files.items()})
+        return written + (self.write({"report.html": result.to_html()}) if report else [])
 
     def save_now_and_then(self, progress: Progress) -> None:
         """Keep a long run's best plan on disk."""
         values = [objective.value for objective in progress.objectives]
         if progress.seconds >= self._saved_at + _SAVE_EVERY and values != self._saved_values:
             self._saved_at, self._saved_values = progress.seconds, values
-            self.save(progress.result())
+            self.save(progress.result(), report=False)
 
     def write(self, files: Mapping[str, Records | str | bytes]) -> list[Path]:
         """A name that one of the inputs has becomes `name.new.ext`."""
@@ -57,3 +55,7 @@ class OutputFolder:
             write_atomically(path, csv_text(content) if isinstance(content, Records) else content)
             written.append(path)
         return written
+
+
+def written_line(paths: Sequence[Path]) -> str:
+    return "Written: " + ", ".join(map(str, paths))

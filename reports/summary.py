@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from ..hybrid.result import Objective, Result
 from ..instances.base import Check
@@ -42,6 +43,13 @@ def _claim(objective: Objective, earlier: Sequence[Objective]) -> str:
     )
 
 
+def better_plan(result: Result) -> str:
+    """A sentence on the plan that `gap` found to beat the given one, if it did."""
+    objectives = result.details.get("better", {}).get("objectives", ())
+    values = ", ".join(f"{item['name']} {number(item['value'])}" for item in objectives)
+    return f"A better plan exists: {values}." if values else ""
+
+
 def result_summary(result: Result) -> str:
     rows = [
         (item.name, number(item.value), number(item.bound), percent(item.gap), item.bound_source)
@@ -51,15 +59,12 @@ def result_summary(result: Result) -> str:
         f"{result.instance} ({result.problem}, {result.method}): {result.status} "
         f"after {result.seconds:.1f} s ({result.stop_reason})",
         "",
-        *_aligned([("", "plan", "bound", "gap", "bound from"), *rows]),
+        *aligned([("", "plan", "bound", "gap", "bound from"), *rows]),
         "",
         *textwrap.wrap(headline(result), 100),
     ]
-    if "better" in result.details:
-        values = (
-            f"{item['name']} {number(item['value'])}" for item in result.details["better"]["objectives"]
-        )
-        lines.append(f"A better plan exists: {', '.join(values)}.")
+    if better := better_plan(result):
+        lines.append(f"{better} With --out, its files start with better-.")
     lines += _breakdown(result.breakdown.items())
     lines += _listed("Assumptions", result.assumptions) + _listed("Notes", result.notes)
     return "\n".join(lines)
@@ -69,14 +74,33 @@ def check_summary(check: Check) -> str:
     values = ", ".join(f"{name} {number(value)}" for name, value in check.values.items())
     if check.feasible:
         return "\n".join([f"The plan is legal: {values}.", *_breakdown(check.breakdown.items())])
-    broken = [f"  {violation.rule}: {violation.message}" for violation in check.violations]
+    broken = [
+        f"  {violation.rule}: {violation.message}"
+        + (f" [by {number(violation.amount)}]" * bool(violation.amount))
+        for violation in check.violations
+    ]
     count = f"{len(broken)} violation{'s' * (len(broken) > 1)}"
-    return "\n".join([f"The plan is not legal: {count}.", *broken, f"As it stands: {values}."])
+    return "\n".join(
+        [f"The plan is not legal: {count}.", *broken, *_mangled_ids(check), f"As it stands: {values}."]
+    )
+
+
+def _mangled_ids(check: Check) -> list[str]:
+    """A hint for a plan whose ids a spreadsheet took for numbers: 007 as 7, or 1.10 as 1.1."""
+    numeric: dict[str, dict[float, str]] = {"missing": {}, "unknown": {}}
+    for violation in check.violations:
+        with suppress(KeyError, IndexError, ValueError):
+            numeric[violation.rule][float(violation.ids[0])] = violation.ids[0]
+    return [
+        f"A spreadsheet may have turned {original} into {numeric['unknown'][value]}. Import ids as text."
+        for value, original in numeric["missing"].items()
+        if value in numeric["unknown"]
+    ][:1]
 
 
 def _breakdown(terms: Iterable[tuple[str, float]]) -> list[str]:
     rows = [(name.replace("_", " "), number(value), "") for name, value in terms if value]
-    return ["", "Breakdown", *_aligned(rows)] if rows else []
+    return ["", "Breakdown", *aligned(rows)] if rows else []
 
 
 def _listed(title: str, sentences: Sequence[str]) -> list[str]:
@@ -84,7 +108,7 @@ def _listed(title: str, sentences: Sequence[str]) -> list[str]:
     return ["", title, *items] if items else []
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Text on the left and at the end, numbers between."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [

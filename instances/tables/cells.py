@@ -73,7 +73,12 @@ def _untyped(cell: str) -> str:
 
 def _trimmed(cell: str) -> str:
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").strip().strip("\u200b\u200e\u200f\u2060")
+        cell = (
+            unicodedata.normalize("NFC", cell)
+            .replace("\u00a0", " ")
+            .strip()
+            .strip("\u200b\u200e\u200f\u2060")
+        )
     return cell.strip()
 
 
