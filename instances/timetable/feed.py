@@ -54,7 +54,7 @@ class Feed:
         self._chosen = chosen_routes(routes, self.route_names, self.files.label)
         self.trips = _read_trips(self.files, set(all_routes))
         self._headways = _read_headways(self.files)
-        self._stops = positions(self.files.rows("stops.txt", "stop_id"))
+        self.stops = positions(self.files.rows("stops.txt", "stop_id"))
         routes_taken = self._chosen or self.route_names
         self._taken = {trip: row for trip, row in self.trips.items() if row.route in routes_taken}
         self._sizes: Counter[str] = Counter()
@@ -99,7 +99,7 @@ class Feed:
         chosen = "" if date else ", the feed's busiest weekday (--date chooses another)"
         taken = f"Took {counted(len(trips), 'bus trip')}{self._of_routes()} on {day_and_date(day)}{chosen}."
         left_out = self._left_out(day, [name for name, trip in found.items() if trip is None])
-        stops = {name: stop for name, stop in self._stops.items() if stop}
+        stops = {name: stop for name, stop in self.stops.items() if stop}
         return Timetable(self.name, trips, stops, assumptions=(f"{taken} {left_out}",))
 
     def starts(self, trip: str) -> list[int]:
@@ -107,8 +107,12 @@ class Feed:
         return sorted({start for period in self._headways.get(trip, ()) for start in period})
 
     @cached_property
+    def last_date(self) -> datetime.date:
+        return self._service_dates()[-1]
+
+    @cached_property
     def _ends(self) -> TripEnds:
-        return read_trip_ends(self.files, self._taken, self._stops)
+        return read_trip_ends(self.files, self._taken, self.stops)
 
     def _count(self, trip: str) -> int:
         return sum(map(len, self._headways[trip])) if trip in self._headways else 1

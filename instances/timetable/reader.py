@@ -8,6 +8,7 @@ from pathlib import Path
 from ...core.errors import InputError
 from ..clock import DAY, format_time
 from ..tables import Column, Records, Row, TableSource, read_table
+from ..tables.headers import plain
 from .feed import Feed
 from .feed_files import is_feed
 from .options import TimetableOptions
@@ -15,17 +16,17 @@ from .places import with_deadheads, with_positions
 from .routes import chosen_routes, route_list
 from .timetable import MAX_TRIPS, Timetable, Trip, counted, listed
 
-_COLUMNS = (
-    Column("trip_id", ("trip", "id", "idv", "viagem")),
-    Column("start_time", ("start", "departure", "departure_time", "hi", "inicio", "partida", "saida"), False),
-    Column("end_time", ("end", "arrival", "arrival_time", "finish", "hf", "fim", "chegada"), False),
-    Column("start_min", (), False),
-    Column("end_min", (), False),
-    Column("start_stop", ("from", "origin", "from_stop", "start_place", "ti", "origem"), False),
-    Column("end_stop", ("to", "destination", "to_stop", "end_place", "tf", "destino"), False),
-    Column("route_id", ("route", "line", "linha"), False),
-    Column("block_id", ("block", "vehicle", "bus", "bloco", "veiculo", "carro"), False),
+_OPTIONAL = (
+    "start_time",
+    "end_time",
+    "start_min",
+    "end_min",
+    "start_stop",
+    "end_stop",
+    "route_id",
+    "block_id",
 )
+_COLUMNS = (Column("trip_id", ("trip", "id")), *(Column(name, (), False) for name in _OPTIONAL))
 
 
 def read_timetable(source: TableSource, options: TimetableOptions) -> Timetable:
@@ -79,11 +80,25 @@ def _from_table(source: TableSource) -> Timetable:
         if lines.setdefault(row.text("trip_id"), row.line) != row.line:
             trip = row.text("trip_id")
             raise row.error(f"trip {trip} is also on line {lines[trip]}. Give each trip its own id.")
-    return Timetable(
+    timetable = Timetable(
         Path(source).stem if isinstance(source, str | os.PathLike) else "timetable",
         tuple(_trip(row, in_minutes, bool(places)) for row in table.rows),
-        assumptions=() if places else ("The timetable names no stops, so all trips meet at one place.",),
     )
+    said = (
+        _lookalikes(timetable)
+        if places
+        else ["The timetable names no stops, so all trips meet at one place."]
+    )
+    return replace(timetable, assumptions=tuple(said))
+
+
+def _lookalikes(timetable: Timetable) -> list[str]:
+    """A warning of stops whose names differ only in case, accents, spaces or punctuation."""
+    spellings: dict[str, list[str]] = {}
+    for stop in sorted(timetable.terminals):
+        spellings.setdefault(plain(stop), []).append(f'"{stop}"')
+    alike = [" and ".join(names) for names in spellings.values() if len(names) > 1]
+    return [f"Stops spelled differently are different places: {listed(alike, 3)}."] if alike else []
 
 
 def _trip(row: Row, in_minutes: bool, has_places: bool) -> Trip:

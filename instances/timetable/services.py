@@ -26,11 +26,14 @@ def day_and_date(date: datetime.date) -> str:
     return f"{WEEKDAYS[date.weekday()].title()} {date}"
 
 
-class _Weekly(NamedTuple):
+class Weekly(NamedTuple):
     service: str
     first: datetime.date
     last: datetime.date
     weekdays: tuple[bool, ...]
+
+    def runs(self, date: datetime.date) -> bool:
+        return self.weekdays[date.weekday()] and self.first <= date <= self.last
 
 
 class Calendar:
@@ -42,8 +45,8 @@ class Calendar:
                 f"{files.label}: the feed has no calendar.txt and no calendar_dates.txt. "
                 "Add one, to say when its trips run."
             )
-        self._weekly = [
-            _Weekly(
+        self.weekly = [
+            Weekly(
                 row.text("service_id"),
                 _date(row, "start_date"),
                 _date(row, "end_date"),
@@ -51,31 +54,24 @@ class Calendar:
             )
             for row in files.optional_rows("calendar.txt", "service_id", *WEEKDAYS, "start_date", "end_date")
         ]
-        self._exceptions: dict[datetime.date, dict[str, bool]] = defaultdict(dict)
+        self.exceptions: dict[datetime.date, dict[str, bool]] = defaultdict(dict)
         for row in files.optional_rows("calendar_dates.txt", "service_id", "date", "exception_type"):
             added = _choice(row, "exception_type", "1", "2") == "1"
-            self._exceptions[_date(row, "date")][row.text("service_id")] = added
-        self.services = {rule.service for rule in self._weekly}.union(*self._exceptions.values())
+            self.exceptions[_date(row, "date")][row.text("service_id")] = added
+        self.services = {rule.service for rule in self.weekly}.union(*self.exceptions.values())
 
     def on(self, date: datetime.date) -> frozenset[str]:
         """The services that run on `date`."""
-        weekday = date.weekday()
-        runs = {
-            rule.service: True
-            for rule in self._weekly
-            if rule.weekdays[weekday] and rule.first <= date <= rule.last
-        }
-        return frozenset(service for service, on in (runs | self._exceptions.get(date, {})).items() if on)
+        runs = {rule.service: True for rule in self.weekly if rule.runs(date)}
+        return frozenset(service for service, on in (runs | self.exceptions.get(date, {})).items() if on)
 
     def telling_dates(self, services: Collection[str], *also: datetime.date) -> list[datetime.date]:
         """The dates within a week of any change to `services`, or of `also`, in order.
 
         Between changes each week repeats the last, so these show every kind of day in however long a feed.
         """
-        changes = {
-            day for rule in self._weekly if rule.service in services for day in (rule.first, rule.last)
-        }
-        return _weeks_around([*changes, *self._exceptions, *also])
+        changes = {day for rule in self.weekly if rule.service in services for day in (rule.first, rule.last)}
+        return _weeks_around([*changes, *self.exceptions, *also])
 
 
 def _weeks_around(dates: Iterable[datetime.date]) -> list[datetime.date]:

@@ -3,10 +3,10 @@ import datetime
 import zipfile
 
 import pytest
+from feeds import CALENDAR, SMALL, STOP_TIMES, write_feed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from feeds import CALENDAR, SMALL, STOP_TIMES, write_feed
 from support import EXAMPLES, public
 from tightgap import InputError
 from tightgap.instances.timetable import TimetableOptions, Trip, read_timetable

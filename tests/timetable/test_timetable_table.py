@@ -26,7 +26,7 @@ def read(tmp_path):
             if isinstance(options[name], str):
                 (tmp_path / f"{name}.csv").write_text(options[name])
                 options[name] = tmp_path / f"{name}.csv"
-        (tmp_path / "trips.csv").write_text(text)
+        (tmp_path / "trips.csv").write_text(text, encoding="utf-8")
         return read_timetable(tmp_path / "trips.csv", TimetableOptions(**options))
 
     return read
@@ -60,6 +60,10 @@ def test_travel_comes_from_the_table_then_positions_then_trips(read):
     timetable = read(stops=stops, deadheads=deadheads)
     assert minutes(timetable, "AB", "BA") == [12.5, 35]
     assert "where no trip starts or ends: yard" in timetable.assumptions[-1]
+
+
+def test_stops_that_look_alike_are_pointed_out(read):
+    assert '"A" and "á"' in read(TIMETABLE.replace("B,A", "B,á")).assumptions[0]
 
 
 def test_stops_without_a_position_are_named(read):
