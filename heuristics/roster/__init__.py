@@ -1,0 +1,1 @@
+"""Searches for rosters: the VNS of Silva and Prates, and our own."""

@@ -1,0 +1,155 @@
+"""A roster under search, and its one move: two drivers exchange what they do on some days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import IntArray, RandomState
+from ...core.jit import inlined, inner, kernel
+from ...core.rng import below, uniform
+from ...instances.roster.arrays import NO_LIMIT, OFF, Roster, RosterArrays
+from .breaches import sunday_breaches, week_breaches
+
+
+class State(NamedTuple):
+    roster: Roster
+    balance: IntArray  # (drivers,) seconds over the normal days
+    breaches: IntArray  # (drivers, weeks + 1) the last column is for the Sundays off
+    trial: IntArray  # (2, weeks + 1) the two drivers' breaches after the move being tried
+    days: IntArray  # (days,) the days of that move, in order
+
+
+class Swap(NamedTuple):
+    """Its days are the first `count` of `State.days`."""
+
+    driver: int
+    other: int
+    count: int
+
+
+def new_state(data: RosterArrays, roster: Roster) -> State:
+    """The state shares `roster`'s arrays, and moves change them."""
+    (drivers, days), columns = roster.grid.shape, len(data.week_start)
+    breaches = np.zeros((drivers, columns), np.int64)
+    _count_breaches(data, roster, breaches)
+    balance = data.excess[roster.grid].sum(axis=1)
+    return State(roster, balance, breaches, np.zeros((2, columns), np.int64), np.zeros(days, np.int64))
+
+
+@kernel
+def _count_breaches(data: RosterArrays, roster: Roster, breaches: IntArray) -> None:
+    for driver in range(len(breaches)):
+        for week in range(breaches.shape[1] - 1):
+            breaches[driver, week] = week_breaches(data, roster, driver, week)
+        breaches[driver, -1] = sunday_breaches(data, roster, driver)
+
+
+@inlined
+def another(rng: RandomState, driver: int, drivers: int) -> int:
+    other = below(rng, drivers - 1)
+    return other + (other >= driver)
+
+
+@inlined
+def can_swap(data: RosterArrays, roster: Roster, driver: int, other: int, day: int) -> bool:
+    """Whether exchanging this day changes something, and gives no duty to a driver who is away."""
+    return (
+        roster.grid[driver, day] != roster.grid[other, day]
+        and data.available[roster.profile[driver], day]
+        and data.available[roster.profile[other], day]
+    )
+
+
+@inlined
+def random_swap(
+    data: RosterArrays, state: State, rng: RandomState, driver: int, other: int, day: int
+) -> Swap:
+    """Over `day` alone, a few days around it, its week, or all days on one side of it."""
+    days, week, draw = len(data.week), data.week[day], uniform(rng)
+    if draw < 0.35:
+        first, end = day, day + 1
+    elif draw < 0.8:
+        first, end = day - below(rng, 4), day + 1 + below(rng, 4)
+    elif draw < 0.95:
+        first, end = data.week_start[week] - below(rng, 3), data.week_start[week + 1] - below(rng, 3)
+    elif draw < 0.975:
+        first, end = day - 56, day + 1
+    else:
+        first, end = day, day + 56
+    count = 0
+    for swapped in range(max(first, 0), min(end, days)):
+        state.days[count] = swapped
+        count += can_swap(data, state.roster, driver, other, swapped)
+    return Swap(driver, other, count)
+
+
+@inlined
+def balance_shift(data: RosterArrays, state: State, swap: Swap) -> int:
+    """What the swap would add to `driver`'s balance, and take from `other`'s."""
+    grid, shift = state.roster.grid, 0
+    for place in range(swap.count):
+        day = state.days[place]
+        shift += data.excess[grid[swap.other, day]] - data.excess[grid[swap.driver, day]]
+    return shift
+
+
+@inlined
+def overtime_change(state: State, swap: Swap, shift: int) -> int:
+    mine, theirs = state.balance[swap.driver], state.balance[swap.other]
+    return max(mine + shift, 0) + max(theirs - shift, 0) - max(mine, 0) - max(theirs, 0)
+
+
+@inlined
+def exchange(state: State, swap: Swap) -> None:
+    """Change the grid alone. Doing it again undoes it."""
+    grid = state.roster.grid
+    for place in range(swap.count):
+        day = state.days[place]
+        grid[swap.driver, day], grid[swap.other, day] = grid[swap.other, day], grid[swap.driver, day]
+
+
+@inner
+def try_swap(data: RosterArrays, state: State, swap: Swap, allowed: int) -> bool:
+    """Make the swap if it adds at most `allowed` breaches. Mutates `state`."""
+    reach = max(data.rest_reach, 0 if data.max_in_row == NO_LIMIT else data.max_in_row)
+    first = data.week[state.days[0]]
+    end = data.week[min(state.days[swap.count - 1] + reach, len(data.week) - 1)] + 1
+    for driver in (swap.driver, swap.other):
+        allowed += state.breaches[driver, -1]
+        for week in range(first, end):
+            allowed += state.breaches[driver, week]
+    exchange(state, swap)
+    if not recount(data, state, swap, first, end, allowed):
+        exchange(state, swap)
+        return False
+    shift = balance_shift(data, state, swap)
+    state.balance[swap.driver] -= shift
+    state.balance[swap.other] += shift
+    return True
+
+
+@inner
+def recount(data: RosterArrays, state: State, swap: Swap, first: int, end: int, most: int) -> bool:
+    """Count both drivers' breaches in weeks `first` to `end` and on Sundays. Record them, if at most `most`."""
+    pair = (swap.driver, swap.other)
+    for week in range(first, end):
+        for side in range(2):
+            state.trial[side, week] = week_breaches(data, state.roster, pair[side], week)
+            most -= state.trial[side, week]
+            if most < 0:
+                return False
+    for side in range(2):
+        state.trial[side, -1] = sunday_breaches(data, state.roster, pair[side])
+        most -= state.trial[side, -1]
+    if most < 0:
+        return False
+    for side in range(2):
+        state.breaches[pair[side], -1] = state.trial[side, -1]
+        for week in range(first, end):
+            state.breaches[pair[side], week] = state.trial[side, week]
+    return True
+
+
+@inlined
+def is_free(data: RosterArrays, roster: Roster, driver: int, day: int) -> bool:
+    return roster.grid[driver, day] == OFF and data.available[roster.profile[driver], day]

@@ -1,0 +1,153 @@
+"""The variable neighbourhood search of Silva and Prates (2014), Algorithms 1 and 2, in its three versions."""
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import IntArray, RandomState
+from ...core.jit import inlined, inner, kernel
+from ...core.rng import below, random_state
+from ...instances.roster.arrays import Roster, RosterArrays
+from .board import Board
+from .construction import construct
+from .swaps import (
+    State,
+    Swap,
+    another,
+    balance_shift,
+    can_swap,
+    exchange,
+    new_state,
+    overtime_change,
+    try_swap,
+)
+
+ONE_PAIR, ONE_DAY = 1, 2
+"""The paper's first structure swaps k days of one pair of drivers; its second, k pairs on one day."""
+
+
+class Version(NamedTuple):
+    shake: int
+    descent: int
+    max_swaps: int
+
+
+VERSIONS = {
+    "vns-1": Version(ONE_PAIR, ONE_PAIR, 30),
+    "vns-2": Version(ONE_DAY, ONE_DAY, 20),
+    "vns-3": Version(ONE_PAIR, ONE_DAY, 30),
+}
+_SAMPLE = 100
+"""The best of this many random neighbours stands for the best of a neighbourhood."""
+_SAMPLES_IN_SLICE = 200
+_DRAWS = 20
+"""Of the days already worked, at most. The draw that needs the fewest drivers is kept."""
+_PAIRS_IN_DRAWS = 20_000_000
+
+
+class Neighbourhood(NamedTuple):
+    structure: int
+    swaps: int
+
+
+def vns(board: Board, version: Version, seed: int) -> Iterator[None]:
+    data, rng = board.encoding.data, random_state(seed)
+    current = new_state(data, (yield from _first_roster(board, seed)).copy())
+    samples = 0
+    while len(current.balance) > 1:
+        k = 1
+        while k <= version.max_swaps:
+            trial = current._replace(roster=current.roster.copy(), balance=current.balance.copy())
+            change = shake(data, trial, rng, Neighbourhood(version.shake, k))
+            r = 1
+            while r <= k:
+                gain = descend(data, trial, rng, Neighbourhood(version.descent, r))
+                change, r = change + gain, 1 if gain < 0 else r + 1
+                samples += 1
+                if samples % _SAMPLES_IN_SLICE == 0:
+                    board.post((trial if change < 0 else current).roster)
+                    yield
+            current, k = (trial, 1) if change < 0 else (current, k + 1)
+
+
+def _first_roster(board: Board, seed: int) -> Generator[None, None, Roster]:
+    """The best of several draws, or the run's own start if that is better."""
+    rng = np.random.default_rng(seed)
+    pairs = int((board.encoding.data.duty_count**2).sum())
+    draws = min(_DRAWS, _PAIRS_IN_DRAWS // (pairs + 1))
+    while True:
+        if (roster := (yield from construct(board.encoding, rng))) is not None:
+            board.post(roster)
+        draws -= 1
+        if draws <= 0 and board.best is not None:
+            return board.best
+        if draws % 5 == 0:
+            yield
+
+
+@kernel
+def shake(data: RosterArrays, state: State, rng: RandomState, neighbourhood: Neighbourhood) -> int:
+    """Move to a random neighbour, and return the change in overtime."""
+    return _random_move(data, state, rng, neighbourhood, np.empty((neighbourhood.swaps, 3), np.int64))[0]
+
+
+@kernel
+def descend(data: RosterArrays, state: State, rng: RandomState, neighbourhood: Neighbourhood) -> int:
+    """Move to the best of a sample of neighbours if it has less overtime, and return the change."""
+    made = np.empty((neighbourhood.swaps, 3), np.int64)
+    best = np.empty((neighbourhood.swaps, 3), np.int64)
+    best_change = best_count = 0
+    for _ in range(_SAMPLE):
+        change, count = _random_move(data, state, rng, neighbourhood, made)
+        for place in range(count - 1, -1, -1):
+            _replay(data, state, made, place)
+        if change < best_change:
+            best_change, best_count = change, count
+            made, best = best, made
+    for place in range(best_count):
+        _replay(data, state, best, place)
+    return best_change
+
+
+@inner
+def _random_move(
+    data: RosterArrays, state: State, rng: RandomState, neighbourhood: Neighbourhood, made: IntArray
+) -> tuple[int, int]:
+    """Make those of k random swaps that are legal. Returns the change in overtime and their number.
+
+    Each is logged as a row of `made`: driver, other, day.
+    """
+    drivers, days = state.roster.grid.shape
+    driver = other = day = change = count = 0
+    for draw in range(neighbourhood.swaps):
+        if draw == 0 or neighbourhood.structure == ONE_DAY:
+            driver = below(rng, drivers)
+            other = another(rng, driver, drivers)
+        if draw == 0 or neighbourhood.structure == ONE_PAIR:
+            day = below(rng, days)
+        if can_swap(data, state.roster, driver, other, day) and not _logged(made, count, driver, other, day):
+            state.days[0], swap = day, Swap(driver, other, 1)
+            added = overtime_change(state, swap, balance_shift(data, state, swap))
+            if try_swap(data, state, swap, 0):
+                made[count, 0], made[count, 1], made[count, 2] = driver, other, day
+                change, count = change + added, count + 1
+    return change, count
+
+
+@inlined
+def _logged(made: IntArray, count: int, driver: int, other: int, day: int) -> bool:
+    found = False
+    for place in range(count):
+        found |= made[place, 2] == day and made[place, 0] == driver and made[place, 1] == other
+    return found
+
+
+@inlined
+def _replay(data: RosterArrays, state: State, made: IntArray, place: int) -> None:
+    """Make or undo a logged swap, which leads from one legal roster to another."""
+    state.days[0], swap = made[place, 2], Swap(made[place, 0], made[place, 1], 1)
+    shift = balance_shift(data, state, swap)
+    state.balance[swap.driver] += shift
+    state.balance[swap.other] -= shift
+    exchange(state, swap)
