@@ -66,7 +66,7 @@ def result_summary(result: Result) -> str:
     if better := better_plan(result):
         lines.append(f"{better} With --out, its files start with better-.")
     lines += _breakdown(result.breakdown.items())
-    lines += _listed("Assumptions", result.assumptions) + _listed("Notes", result.notes)
+    lines += bulleted("Assumptions", result.assumptions) + bulleted("Notes", result.notes)
     return "\n".join(lines)
 
 
@@ -103,7 +103,7 @@ def _breakdown(terms: Iterable[tuple[str, float]]) -> list[str]:
     return ["", "Breakdown", *aligned(rows)] if rows else []
 
 
-def _listed(title: str, sentences: Sequence[str]) -> list[str]:
+def bulleted(title: str, sentences: Sequence[str]) -> list[str]:
     items = [textwrap.fill(text, 100, initial_indent="  - ", subsequent_indent="    ") for text in sentences]
     return ["", title, *items] if items else []
 

@@ -1,0 +1,70 @@
+"""A week's plan in words, for a terminal and for the workbook's first sheet."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ..hybrid.week_plan import ROSTER, WeekPlan, planned_days
+from ..instances.timetable.services import WEEKDAYS
+from ..instances.timetable.timetable import counted
+from ..instances.timetable.week import ServiceDay
+from .summary import aligned, bulleted, headline, number, percent
+
+STAGE_COLUMNS = ("stage", "objective", "plan", "bound", "gap", "bound from")
+
+
+def plan_summary(plan: WeekPlan) -> str:
+    days = [
+        f"  {day.name} ({dates_label(day)}): {counted(len(day.timetable.trips), 'trip')}, "
+        f"{counted(len(solution['blocks']), 'block')}, {len(solution['duties']):,} duties"
+        for day, solution in planned_days(plan)
+    ]
+    lines = [
+        f"{plan._problem.week.name}, week of {plan._problem.week.monday}: {plan.status} "
+        f"after {plan.seconds:.1f} s ({plan.stop_reason})",
+        "",
+        *days,
+        *[""] * bool(days),
+        *aligned([STAGE_COLUMNS, *stage_rows(plan)]),
+    ]
+    return "\n".join(lines + bulleted("Notes", remarks(plan)) + bulleted("Assumptions", assumptions(plan)))
+
+
+def dates_label(day: ServiceDay) -> str:
+    return ", ".join(WEEKDAYS[date.weekday()][:3].title() for date in day.dates)
+
+
+def stage_rows(plan: WeekPlan) -> Iterator[tuple[str, ...]]:
+    for name, result in plan.stages.items():
+        for item in result.objectives:
+            yield (
+                name,
+                item.name,
+                number(item.value),
+                number(item.bound),
+                percent(item.gap),
+                item.bound_source,
+            )
+
+
+def remarks(plan: WeekPlan) -> list[str]:
+    """Why a stage has no plan, and what the stages have to say."""
+    failed = {name: [headline(result)] for name, result in plan.stages.items() if result.solution is None}
+    unreached = [name for name in (*plan._problem.days, ROSTER) if name not in plan.stages]
+    return [
+        *(f"{name}: {sentence}" for name, (sentence,) in failed.items()),
+        *([f"Not planned: {', '.join(unreached)}."] if unreached else []),
+        *plan.notes,
+        *_by_stage(plan, {name: result.notes for name, result in plan.stages.items()}, plan.notes),
+    ]
+
+
+def assumptions(plan: WeekPlan) -> list[str]:
+    said = {name: result.assumptions for name, result in plan.stages.items()}
+    return [*plan.assumptions, *_by_stage(plan, said, plan.assumptions)]
+
+
+def _by_stage(plan: WeekPlan, said: Mapping[str, Sequence[str]], known: Sequence[str]) -> Iterator[str]:
+    """Each new sentence once, after the names of its stages unless it holds for every day."""
+    for sentence in dict.fromkeys(sentence for sentences in said.values() for sentence in sentences):
+        names = [name for name, sentences in said.items() if sentence in sentences]
+        if sentence not in known:
+            yield sentence if names == list(plan._problem.days) else f"{', '.join(names)}: {sentence}"
