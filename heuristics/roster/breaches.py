@@ -8,8 +8,9 @@ from ...core.jit import inlined, inner
 from ...instances.clock import DAY
 from ...instances.roster.arrays import NO_LIMIT, OFF, Roster, RosterArrays
 
-_WORK_STEP = 4 * 3600
-"""Each step of work past the weekly limit counts once more."""
+BREACH = 32
+"""The weight of one breach. Work past the weekly limit weighs by its amount, so it can be worn down."""
+_WORK_BASE, _WORK_STEP = 12, 80
 
 
 @inner
@@ -39,9 +40,8 @@ def week_breaches(data: RosterArrays, roster: Roster, driver: int, week: int) ->
     count += weekdays - commonest_kind
     if not roster.relief[driver]:
         count += weekdays - commonest_band
-    if work > data.max_weekly_work:
-        count += 1 + (work - data.max_weekly_work) // _WORK_STEP
-    return count
+    too_much = work - data.max_weekly_work
+    return BREACH * count + (_WORK_BASE + too_much // _WORK_STEP if too_much > 0 else 0)
 
 
 @inner
@@ -50,7 +50,7 @@ def sunday_breaches(data: RosterArrays, roster: Roster, driver: int) -> int:
     for day in range(data.first_sunday, roster.grid.shape[1], 7):
         in_row = 0 if roster.grid[driver, day] == OFF else in_row + 1
         count += in_row > data.max_sundays
-    return count
+    return BREACH * count
 
 
 @inner

@@ -8,7 +8,7 @@ from ...core.arrays import IntArray, RandomState
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import below, shuffle, uniform
 from ...instances.roster.arrays import OFF, Roster, RosterArrays
-from .breaches import breaches_with
+from .breaches import BREACH, breaches_with
 from .swaps import State, Swap, another, is_free, random_swap, recount, try_swap
 
 _CANDIDATES = 48
@@ -79,7 +79,9 @@ def repair(data: RosterArrays, state: State, rng: RandomState, moves: int, tempe
         if other == driver:
             other = another(rng, driver, drivers)
         before = _breaches_of(state, driver) + _breaches_of(state, other)
-        if _try_move(data, state, rng, driver, other, int(-temperature * math.log(1 - uniform(rng)))):
+        if _try_move(
+            data, state, rng, driver, other, int(-temperature * BREACH * math.log(1 - uniform(rng)))
+        ):
             total += _breaches_of(state, driver) + _breaches_of(state, other) - before
             fewest = min(fewest, total)
             count = _enlist(state, troubled, listed, count, other)

@@ -1,6 +1,8 @@
 """Our search: repair a roster with ever fewer drivers, then even out and anneal their balances."""
 
 from collections.abc import Generator, Iterator
+from contextlib import closing
+from itertools import product
 
 import numpy as np
 
@@ -15,11 +17,13 @@ from .team import Recruiter
 _SLICE = 50_000
 """Moves between two looks at the deadline."""
 _DUTIES_IN_SLICE = 4_000
-_COOL, _WARM = 0.13, 0.2
-"""Temperatures of the repair, in breaches: just after a record, and when its patience ends."""
+_QUENCH, _CYCLE = (0.18, 0.12, 0.05), (0.32, 0.27, 0.23, 0.19, 0.14, 0.05)
+"""Temperatures of the repair, in breaches. Kinds and days off thaw in heat, and weekly work sets in cold."""
 _EVENING_MOVES = 60
 """For each cell of the grid."""
 _MAX_EFFORT = 32.0
+_LARGE = 400
+"""Drivers, from which a try at the bound takes long enough to want a good roster before it."""
 
 
 class Search:
@@ -31,36 +35,57 @@ class Search:
         self._rng = np.random.default_rng([seed, stream])
         self._recruiter = Recruiter(board.encoding, self._rng)
         self._effort = 1.0
+        self._work = 0
 
-    def first_plan(self) -> Iterator[None]:
-        """With drivers to spare, a legal roster comes almost at once."""
+    def opening(self) -> Iterator[None]:
+        """With drivers to spare, a legal roster comes almost at once. Often one at the bound does too."""
+        fewest = self._board.fewest_drivers
         if self._board.best is None:
-            yield from self._attempt(self._recruiter.fresh(self._board.fewest_drivers * 9 // 8))
+            yield from self._attempt(self._recruiter.fresh(fewest + fewest // 8))
+        for drivers in (fewest + fewest // 64, fewest) if fewest > _LARGE else (fewest,):
+            if drivers < self._drivers_to_beat():
+                yield from self._legalised(self._recruiter.fresh(drivers), may_tie=False)
 
     def steps(self) -> Iterator[None]:
-        """Rounds of growing effort, without end."""
+        """Without end. Cost gets a share while drivers may yet fall, since the run can stop at any time."""
+        with closing(self._fewer_drivers()) as drivers, closing(self._lower_cost()) as cost:
+            while True:
+                if self._drivers_to_beat() > self._board.fewest_drivers:
+                    for _ in range(3):
+                        yield next(drivers)
+                if self._board.best is not None:
+                    yield next(cost)
+
+    def _fewer_drivers(self) -> Generator[None, None, None]:
+        """Take drivers from the best roster for as long as that works, then start afresh with more effort."""
         board = self._board
         while True:
             while board.drafts:
                 yield from self._attempt(board.drafts.pop())
-            if self._drivers_to_beat() > board.fewest_drivers:
-                yield from self._squeeze()
-            if board.best is not None and not board.drafts:
-                yield from self._polish(board.best)
-            self._effort = min(1.3 * self._effort, _MAX_EFFORT)
+            if board.best is not None:
+                halfway = (board.fewest_drivers + len(board.best.grid)) // 2
+                if (yield from self._attempt(self._recruiter.resized(board.best, halfway))):
+                    continue
+            yield from self._attempt(
+                self._recruiter.fresh(max(board.fewest_drivers, self._drivers_to_beat() - 2))
+            )
+            self._effort = min(1.4 * self._effort, _MAX_EFFORT)
+            yield
+
+    def _lower_cost(self) -> Generator[None, None, None]:
+        """Anneal the best roster, and then a new one, whose days off may suit the duties better."""
+        board, effort = self._board, 1.0
+        while board.best is not None:
+            yield from self._annealed(new_state(self._data, board.best.copy()), effort)
+            if len(board.best.grid) == board.fewest_drivers:
+                state = yield from self._legalised(self._recruiter.fresh(len(board.best.grid)), may_tie=True)
+                if state is not None:
+                    yield from self._annealed(state, effort)
+                effort = min(1.4 * effort, _MAX_EFFORT)
             yield
 
     def _drivers_to_beat(self) -> int:
         return self._recruiter.most + 1 if self._board.best is None else len(self._board.best.grid)
-
-    def _squeeze(self) -> Iterator[None]:
-        """Start afresh at the bound, then take drivers from the best roster for as long as that works."""
-        board = self._board
-        yield from self._attempt(self._recruiter.fresh(board.fewest_drivers))
-        while board.best is not None and len(board.best.grid) > board.fewest_drivers and not board.drafts:
-            halfway = (board.fewest_drivers + len(board.best.grid)) // 2
-            if not (yield from self._attempt(self._recruiter.resized(board.best, halfway))):
-                return
 
     def _attempt(self, roster: Roster) -> Generator[None, None, bool]:
         """Make a roster legal with fewer drivers than the best, adding more whenever the repair stalls."""
@@ -98,43 +123,36 @@ class Search:
         return state
 
     def _repaired(self, state: State, may_tie: bool) -> Generator[None, None, bool]:
-        """Walk until no breach is left, or there has been no record for long, or the attempt is pointless."""
-        drivers = len(state.balance)
-        patience = self._effort * min(200 * state.roster.grid.size, 200_000 + 20 * state.roster.grid.size)
-        moves = min(_SLICE, int(patience) // 4 + 1)
-        record, stalled = int(state.breaches.sum()), 0
+        """Cool, then heat and cool again for as long as that sets records and the attempt has a point."""
+        drivers, cells = len(state.balance), state.roster.grid.size
+        stage = int(self._effort * min(40 * cells, 40_000 + 6 * cells))
+        temperatures, record = _QUENCH, int(state.breaches.sum())
         while record > 0:
-            useful = self._board.fewest_drivers <= drivers < self._drivers_to_beat() + may_tie
-            if stalled >= patience or not useful:
+            before = record
+            for temperature, moves in product(temperatures, list(_slices(stage, _SLICE))):
+                if not self._board.fewest_drivers <= drivers < self._drivers_to_beat() + may_tie:
+                    return False
+                record = min(record, repair(self._data, state, self._state, moves, temperature))
+                if record == 0:
+                    return True
+                self._work += moves
+                if self._work >= _SLICE:
+                    self._work = 0
+                    yield
+            if temperatures is _CYCLE and record > 0.9 * before:
                 return False
-            temperature = _COOL + (_WARM - _COOL) * stalled / patience
-            fewest = repair(self._data, state, self._state, moves, temperature)
-            record, stalled = (fewest, 0) if fewest < record else (record, stalled + moves)
-            if record > 0:
-                yield
+            temperatures = _CYCLE
         return True
 
-    def _polish(self, best: Roster) -> Iterator[None]:
-        """Anneal the best roster, and then a new one, whose drivers and days off may suit the duties better."""
-        floor = max(self._encoding.net_balance, 0)
-        if self._encoding.overtime(best) <= floor:
-            return
-        yield from self._annealed(new_state(self._data, best.copy()), floor)
-        roster = self._recruiter.fresh(len(best.grid))
-        if len(best.grid) == self._board.fewest_drivers and (
-            state := (yield from self._legalised(roster, may_tie=True))
-        ):
-            yield from self._annealed(state, floor)
-
-    def _annealed(self, state: State, floor: int) -> Iterator[None]:
+    def _annealed(self, state: State, effort: float) -> Iterator[None]:
         """Cool geometrically, from a random fraction of the duties' spread in work."""
-        best = state.roster.copy()
+        best, floor = state.roster.copy(), self._encoding.least_overtime
         record = self._encoding.overtime(best)
-        total = int(self._effort * 400 * best.grid.size)
+        total = int(effort * 400 * best.grid.size)
         slices = list(_slices(total, min(4 * _SLICE, total // 12 + 1)))
         hottest = max(1.0, float(self._data.excess.std())) * 10 ** self._rng.uniform(-2, -0.3)
         for moves, temperature in zip(slices, np.geomspace(hottest, hottest / 50, len(slices)), strict=True):
-            if record <= floor or len(best.grid) > self._drivers_to_beat() or self._board.drafts:
+            if record <= floor or len(best.grid) > self._drivers_to_beat():
                 return
             found = anneal(
                 self._data, state, self._state, Cooling(moves, float(temperature), floor, record), best.grid

@@ -130,7 +130,7 @@ def try_swap(data: RosterArrays, state: State, swap: Swap, allowed: int) -> bool
 
 @inner
 def recount(data: RosterArrays, state: State, swap: Swap, first: int, end: int, most: int) -> bool:
-    """Count both drivers' breaches in weeks `first` to `end` and on Sundays. Record them, if at most `most`."""
+    """Count the pair's breaches in weeks `first` to `end` and on Sundays. Record them if at most `most`."""
     pair = (swap.driver, swap.other)
     for week in range(first, end):
         for side in range(2):

@@ -21,7 +21,7 @@ class Recruiter:
         return self.resized(self._encoding.empty(), drivers)
 
     def resized(self, roster: Roster, drivers: int) -> Roster:
-        """A copy with this many drivers, or more if some day needs more. Those who leave drop their duties."""
+        """A copy with this many drivers, or more if some day needs more. Leavers drop their duties."""
         kept = self._kept(roster, drivers)
         added = self._encoding.empty(self._recruits(kept.profile, drivers))
         resized = kept.joined(added)

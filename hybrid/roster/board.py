@@ -62,6 +62,6 @@ class Board:
     def _offer_if_due(self) -> None:
         if self.best is self._offered:
             return
-        closes = self._rank <= (self.fewest_drivers, max(self.encoding.net_balance, 0))
+        closes = self._rank <= (self.fewest_drivers, self.encoding.least_overtime)
         if closes or now() >= self._next_offer or self.run.deadline.iterations is not None:
             self.offer()

@@ -3,25 +3,34 @@
 from collections.abc import Iterator
 
 from ...instances.roster.arrays import Encoding
-from ...models.roster.demands import fewest_drivers, least_cost
+from ...models.roster.demands import fewest_drivers
 from .board import Board, RosterRun
 
 
 def first_bounds(run: RosterRun) -> None:
     encoding = Encoding(run.instance)
     drivers, rule = fewest_drivers(encoding)
-    run.raise_bound("cost", least_cost(encoding), "net balance")
+    run.raise_bound("cost", encoding.cost(encoding.least_overtime), "net balance")
     run.raise_bound("drivers", drivers, f"counting ({rule})")
     if drivers == 0:
         run.offer(encoding.solution(encoding.empty()))
 
 
 def hybrid(run: RosterRun) -> None:
+    """With one thread the search opens alone, as it often needs no help. With more, it takes over the
+    models' thread once they are done.
+    """
+    from ...heuristics.roster.search import Search
     from .model_side import model_steps
 
     board = Board(run)
-    searches = _searches(board, max(1, run.threads - 1))
-    board.together(*searches, model_steps(board, alone=False), shares=[2.0] * len(searches) + [1.0])
+    first, *others = (Search(board, run.seed, stream) for stream in range(run.threads))
+    if others:
+        sides = [_in_turn(first.opening(), first.steps()), *(search.steps() for search in others[1:])]
+        board.together(*sides, _in_turn(model_steps(board, alone=False), others[0].steps()))
+    else:
+        board.together(first.opening())
+        board.together(first.steps(), model_steps(board, alone=False), shares=(2, 1))
 
 
 def exact(run: RosterRun) -> None:
@@ -32,8 +41,11 @@ def exact(run: RosterRun) -> None:
 
 
 def heuristic(run: RosterRun) -> None:
+    from ...heuristics.roster.search import Search
+
     board = Board(run)
-    board.together(*_searches(board, run.threads))
+    first, *others = (Search(board, run.seed, stream) for stream in range(run.threads))
+    board.together(_in_turn(first.opening(), first.steps()), *(search.steps() for search in others))
 
 
 def paper_method(name: str, run: RosterRun) -> None:
@@ -45,10 +57,7 @@ def paper_method(name: str, run: RosterRun) -> None:
     board.together(vns(board, VERSIONS[name], run.seed), bound_steps(board))
 
 
-def _searches(board: Board, count: int) -> list[Iterator[None]]:
-    """Independent searches, once the first has had its try at a plan of any kind."""
-    from ...heuristics.roster.search import Search
-
-    searches = [Search(board, board.run.seed, stream) for stream in range(count)]
-    board.together(searches[0].first_plan())
-    return [search.steps() for search in searches]
+def _in_turn(*sides: Iterator[None]) -> Iterator[None]:
+    """Unlike `itertools.chain`, it passes `close` on to the side at work."""
+    for side in sides:
+        yield from side

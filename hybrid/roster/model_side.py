@@ -1,4 +1,4 @@
-"""The models' part in a run: bounds, a warm start, the day-by-day neighbourhood, and the MIP on small rosters."""
+"""The models' part in a run: bounds, a warm start, the day-by-day neighbourhood and the MIP."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -31,13 +31,22 @@ def bound_steps(board: Board, share: float = 0.25) -> Generator[None, None, "Out
         return None
     model = DaysOffModel(board.encoding, network.arcs)
     yield
-    bound, outline = model.solve(run.deadline.part(share))
-    if bound == math.inf:
+    bound = model.relax(run.deadline.part(2 * share))
+    _raise_drivers(board, bound)
+    if bound == 0 or not _drivers_open(board):
+        return None
+    yield
+    bound, outline = model.solve(int(bound), run.deadline.part(share))
+    _raise_drivers(board, bound)
+    return outline
+
+
+def _raise_drivers(board: Board, bound: float) -> None:
+    if bound > board.encoding.data.group_size.sum():
         raise Infeasible(
             too_few(board.encoding, "no choice of their days off, kinds and bands covers every day")
         )
-    run.raise_bound("drivers", bound, "days-off model")
-    return outline
+    board.run.raise_bound("drivers", bound, "days-off model")
 
 
 def model_steps(board: Board, alone: bool) -> Iterator[None]:
@@ -79,9 +88,7 @@ def _warm_start(board: Board, outline: "Outline | None", rng: np.random.Generato
 
 def _reassign_days(board: Board, rng: np.random.Generator) -> Generator[None, None, bool]:
     """Go through the days of the best roster once. True if that lowered its overtime."""
-    if board.best is None or (before := board.encoding.overtime(board.best)) <= max(
-        board.encoding.net_balance, 0
-    ):
+    if board.best is None or (before := board.encoding.overtime(board.best)) <= board.encoding.least_overtime:
         return False
     from ...models.roster.assignment import BATCH, reassign_day
 

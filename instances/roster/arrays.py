@@ -119,6 +119,11 @@ class Encoding:
         before = self.data.first_duty - 1
         return int((totals[before + self.data.duty_count] - totals[before]).sum())
 
+    @property
+    def least_overtime(self) -> int:
+        """The drivers' balances add up to the net balance, so their overtime is at least that."""
+        return max(self.net_balance, 0)
+
     def cost(self, overtime: int) -> float:
         """Of any plan with this many seconds of overtime. It never falls as overtime rises."""
         rules = self.instance.rules.roster

@@ -112,9 +112,11 @@ class RosterInstance(Instance):
             week, weekday = divmod(first + number, 7)
             date = rules.start_date and rules.start_date + datetime.timedelta(number)
             holiday = date in rules.holidays
-            days.append(
-                Day(number, week, weekday, date, holiday, on_holidays if holiday else rules.week[weekday])
-            )
+            day_type = on_holidays if holiday else rules.week[weekday]
+            if date in rules.special_days:
+                day_type = rules.special_days[date]
+                holiday = day_type not in rules.week[:5]
+            days.append(Day(number, week, weekday, date, holiday, day_type))
         return tuple(days)
 
     def duties_on(self, day: Day) -> tuple[Duty, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from ...core.errors import InputError, suggest
 from ..fields import Settings
 from ..rules import Rules, RulesSource, load_rules, read_options_and_rules
-from ..rules.roster import USUAL_WEEK
+from ..rules.roster import USUAL_WEEK, RosterRules
 from .duties import Listed, plain, read_duties
 from .instance import HOLIDAY, WEEKDAYS, Duty, RosterInstance
 from .staff import read_staff
@@ -43,7 +43,7 @@ def read_roster(source: Any, rules: RulesSource, settings: Mapping[str, Any]) ->
             more, assumed = read_duties(extra, loaded)
             listed += [item._replace(day_type=item.day_type or day_type) for item in more]
             notes += assumed
-    duties = _by_day_type(listed, loaded.roster.week)
+    duties = _by_day_type(listed, loaded.roster)
     if loaded.roster.week == USUAL_WEEK:
         week = [name if name in duties else usual for name, usual in zip(WEEKDAYS, USUAL_WEEK, strict=True)]
         loaded = load_rules(loaded, {"roster.week": week})
@@ -71,7 +71,7 @@ def roster_from_duties(
         more, assumed = read_duties(source, loaded)
         listed += [item._replace(day_type=day_type) for item in more]
         notes += assumed
-    return assembled(name, _by_day_type(listed, loaded.roster.week), loaded, options, notes)
+    return assembled(name, _by_day_type(listed, loaded.roster), loaded, options, notes)
 
 
 def options_and_rules(rules: RulesSource, settings: Mapping[str, Any]) -> tuple[RosterOptions, Rules]:
@@ -91,8 +91,9 @@ def assembled(
     return RosterInstance(duties, rules, staff, name, tuple(dict.fromkeys(notes)))
 
 
-def _by_day_type(listed: Iterable[Listed], week: Sequence[str]) -> dict[str, tuple[Duty, ...]]:
-    known = dict.fromkeys((*week, *(WEEKDAYS if week == USUAL_WEEK else ()), HOLIDAY))
+def _by_day_type(listed: Iterable[Listed], rules: RosterRules) -> dict[str, tuple[Duty, ...]]:
+    single_days = WEEKDAYS if rules.week == USUAL_WEEK else ()
+    known = dict.fromkeys((*rules.week, *rules.special_days.values(), *single_days, HOLIDAY))
     spellings = {spelling: name for spelling, name in _SYNONYMS.items() if name in known}
     spellings |= {plain(name): name for name in known}
     found: dict[str, dict[str, Listed]] = {}

@@ -27,6 +27,9 @@ class RosterRules(Settings):
     """The day type of each day from Monday to Sunday. A type with no duties is a day with no service."""
     holidays: tuple[Date, ...] = ()
     """Dates that run the duties of day type "holiday", or Sunday's if there are none."""
+    special_days: dict[Date, str] = Field(default_factory=dict)
+    """Dates that run another day type than `week` or `holidays` says, such as { "2027-12-24" = "saturday" }.
+    They count as holidays unless that type is one of Monday to Friday's."""
     min_rest: Minutes = 660
     """Least minutes between the end of a driver's duty and the start of the next."""
     days_off: str = "flexible"
@@ -97,6 +100,8 @@ class RosterRules(Settings):
 
     @model_validator(mode="after")
     def _dated(self) -> Self:
-        if self.holidays and self.start_date is None:
-            raise ValueError("holidays are dates, so the roster needs one too. Set start_date")
+        if (self.holidays or self.special_days) and self.start_date is None:
+            raise ValueError(
+                "holidays and special_days are dates, so the roster needs one too. Set start_date"
+            )
         return self

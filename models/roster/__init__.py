@@ -9,8 +9,8 @@ from ...instances.roster import RosterInstance, RosterSolution
 def build_model(instance: RosterInstance, drivers: int | None = None) -> Any:
     """The assignment-based MIP, as a Pyomo model that minimises drivers and then cost.
 
-    It chooses among the named drivers, or else among `drivers` unnamed ones. By default those are as many as a
-    quick legal roster has, so the model holds an optimum; ask for more if added constraints may need them.
+    It chooses among the named drivers, or else among `drivers` unnamed ones. By default those are as many as
+    a quick legal roster has, so the model holds an optimum; ask for more if added constraints may need them.
     """
     from ...instances.roster.arrays import Encoding
     from .assignment import enough_drivers

@@ -89,7 +89,7 @@ def best_assignment(cost: FloatArray, legal: BoolArray) -> IntArray:
 
 
 def may_take(data: RosterArrays, roster: Roster, day: int, duties: IntArray) -> BoolArray:
-    """(drivers, duties): whether a driver who is off on `day`, and otherwise legal, stays so with the duty."""
+    """(drivers, duties): whether a legal row that is off on `day` stays legal with the duty."""
     grid, week = roster.grid, data.week == data.week[day]
     legal = _may_work(data, roster, day)[:, None] & (
         data.work[grid[:, week]].sum(axis=1)[:, None] + data.work[duties] <= data.max_weekly_work
@@ -159,7 +159,7 @@ def _steering(
     if data.ordinary[day]:
         cost += 100 * ~_on_line(data, outline, drivers, week, duties)
     if day + 1 < len(data.week) and data.duty_count[day + 1]:
-        # The share of tomorrow's duties, of the driver's line, that would come too soon after each of today's.
+        # The share of tomorrow's duties on the driver's line that come too soon after each of today's.
         tomorrow = encoding.duties_of(day + 1)[:: 1 + data.duty_count[day + 1] // BATCH]
         wanted = _on_line(data, outline, drivers, data.week[day + 1], tomorrow) | ~data.ordinary[day + 1]
         too_soon = (data.start[tomorrow, None] + DAY < data.ready[duties]).astype(float)

@@ -1,13 +1,13 @@
 """The compact days-off model: how many drivers it takes, and where their days off fall.
 
-Drivers are counted, not named. Integer flows say how many take each weekly pattern of `patterns.py`, apart for
-regular and relief drivers. Within a week, the drivers of a pattern are divided into *lines*: a kind and a band,
-a kind alone for relief drivers, or no weekday duty at all. On each day the lines must have enough drivers for the
-duties of every kind and band, and on Sunday without those who are owed it after a split duty.
+Drivers are counted, not named. Integer flows say how many take each weekly pattern of `patterns.py`, apart
+for regular and relief drivers. Within a week, the drivers of a pattern are divided into *lines*: a kind and a
+band, a kind alone for relief drivers, or no weekday duty at all. On each day the lines must have enough
+drivers for the duties of every kind and band, and on Sunday without those who are owed it after a split duty.
 
-Any legal roster gives such counts, by putting each driver on a path that holds their row. Rest and weekly work
-enter only through `demands.py`. So the model is a relaxation, and its least number of drivers is a bound. Its
-size does not depend on the number of duties.
+Any legal roster gives such counts, by putting each driver on a path that holds their row. Rest and weekly
+work enter only through `demands.py`. So the model is a relaxation, and its least number of drivers is a
+bound. Its size does not depend on the number of duties.
 """
 
 import math
@@ -23,13 +23,16 @@ from ...core.deadline import Deadline
 from ...core.rounding import round_up
 from ...instances.roster.arrays import NO_LIMIT, Encoding, Roster
 from ...instances.roster.instance import KINDS
-from ..highs import new_highs, run_mip, set_options
+from ..highs import new_highs, run_lp, run_mip, set_options
 from .demands import demands
 from .patterns import Arc, Node
 
 ANY = -1
 """The band of a relief driver's line, and the kind of a line with no weekday duty."""
 _REPEATABLE_NODES = 500
+_SMALL_DEPOT = 200
+_NEAR = 4
+_TOLERANCE = 1e-4
 
 
 class Line(NamedTuple):
@@ -59,22 +62,45 @@ class DaysOffModel:
             self._lines[True] = sorted({Line(line.kind, ANY) for line in self._lines[False]})
         self._flow = {(arc, relief): self._count() for arc in arcs for relief in self._lines}
         self._on_line: dict[tuple[int, int, bool], dict[Line, int]] = {}
+        self._relaxed = np.zeros(0)
         self._add_paths()
         self._add_team()
         for week in range(len(data.week_start) - 1):
             self._add_cover(week)
 
-    def solve(self, deadline: Deadline) -> tuple[float, Outline | None]:
-        """The bound, infinite if no roster exists, and the best outline found in time."""
+    def relax(self, deadline: Deadline) -> float:
+        """The LP's bound: infinite if no roster exists, and zero if time runs out."""
+        set_options(self._highs, solve_relaxation=True)
+        status = run_lp(self._highs, deadline)
+        if status != highspy.HighsModelStatus.kOptimal:
+            return math.inf if status == highspy.HighsModelStatus.kInfeasible else 0
+        self._relaxed = np.array(self._highs.getSolution().col_value)
+        return round_up(self._highs.getInfo().objective_function_value - _TOLERANCE)
+
+    def solve(self, bound: int, deadline: Deadline) -> tuple[int, Outline | None]:
+        """After `relax` gave `bound`: a bound no lower, and the best outline found in time.
+
+        HiGHS stalls on integers of a wide range. In a small depot each count is kept to `most`, which cuts
+        off only rosters of more drivers than that. In a large one each is kept near the LP's, which proves
+        nothing.
+        """
+        most, counts = bound + bound // 8 + 3, self._relaxed
+        small = most <= _SMALL_DEPOT
+        lower = np.zeros_like(counts) if small else np.maximum(np.floor(counts) - _NEAR, 0)
+        upper = np.full_like(counts, most) if small else np.ceil(counts) + _NEAR
+        self._highs.changeColsBounds(len(counts), np.arange(len(counts), dtype=np.int32), lower, upper)
+        self._highs.clearSolver()
+        set_options(self._highs, solve_relaxation=False)
         if deadline.iterations is not None:
             set_options(self._highs, mip_max_nodes=_REPEATABLE_NODES)
-        if run_mip(self._highs, deadline) == highspy.HighsModelStatus.kInfeasible:
-            return math.inf, None
-        info = self._highs.getInfo()
-        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        counts = np.rint(self._highs.getSolution().col_value).astype(int)
-        bound = round_up(info.mip_dual_bound - 1e-4) if math.isfinite(info.mip_dual_bound) else 0
-        return bound, self._outline(counts) if found else None
+        status, info = run_mip(self._highs, deadline), self._highs.getInfo()
+        if small and status == highspy.HighsModelStatus.kInfeasible:
+            bound = most + 1
+        elif small and math.isfinite(info.mip_dual_bound):
+            bound = max(bound, min(int(round_up(info.mip_dual_bound - _TOLERANCE)), most + 1))
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return bound, None
+        return bound, self._outline(np.rint(self._highs.getSolution().col_value).astype(int))
 
     def _count(self, cost: float = 0.0, whole: bool = True) -> int:
         column = self._highs.getNumCol()
@@ -110,7 +136,7 @@ class DaysOffModel:
             self._row(0, columns, self._on_line[key].values(), most=0)
 
     def _add_team(self) -> None:
-        """Count the drivers of each profile, and hold them to the groups, the relief limit and the demands."""
+        """Count each profile's drivers, and hold them to the groups, the relief limit and the demands."""
         data, instance = self._data, self._encoding.instance
         hired = [self._count(cost=1.0) for _ in data.group]
         starting, relief_drivers = defaultdict(list), []

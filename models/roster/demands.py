@@ -21,6 +21,8 @@ class Demand(NamedTuple):
     what: str
     """What is needed and when, to follow the amount in a sentence."""
     rule: str
+    unit: int = 1
+    """How much of `need` makes one of `what`."""
 
 
 def fewest_drivers(encoding: Encoding) -> tuple[int, str]:
@@ -28,11 +30,6 @@ def fewest_drivers(encoding: Encoding) -> tuple[int, str]:
     _require_duties_fit_week(encoding)
     bounds = ((_drivers_for(demand, encoding), demand.rule) for demand in demands(encoding))
     return max(bounds, key=lambda bound: bound[0])
-
-
-def least_cost(encoding: Encoding) -> float:
-    """The drivers' balances add up to the net balance, so their overtime is at least that."""
-    return encoding.cost(max(encoding.net_balance, 0))
 
 
 def too_few(encoding: Encoding, proof: str) -> str:
@@ -68,10 +65,10 @@ def _drivers_for(demand: Demand, encoding: Encoding) -> int:
     best = _by_group(demand, encoding)
     supplied = np.cumsum([0, *np.sort(np.repeat(best, data.group_size))[::-1]])
     if supplied[-1] < demand.need:
-        unit = 60 if demand.what.startswith("minutes") else 1
         raise Infeasible(
-            f"there are {demand.need / unit:.10g} {demand.what}, and the {len(supplied) - 1} named drivers "
-            f"can work at most {supplied[-1] / unit:.10g} of them ({demand.rule}). Add drivers or move leave."
+            f"there are {demand.need / demand.unit:.7g} {demand.what}, and the {len(supplied) - 1} named "
+            f"drivers can work at most {supplied[-1] / demand.unit:.7g} of them ({demand.rule}). "
+            "Add drivers or move leave."
         )
     return int(np.searchsorted(supplied, demand.need))
 
@@ -82,8 +79,8 @@ def _require_duties_fit_week(encoding: Encoding) -> None:
         duties = encoding.duties_of(day.number)
         for duty in duties[data.work[duties] > data.max_weekly_work][:1]:
             raise Infeasible(
-                f"duty {encoding.duties[duty].id} on {day.label} has {data.work[duty] / 60:g} minutes of work, "
-                f"more than the {data.max_weekly_work / 60:g} of a whole week (max_weekly_work). "
+                f"duty {encoding.duties[duty].id} on {day.label} has {data.work[duty] / 60:g} minutes of "
+                f"work, more than the {data.max_weekly_work / 60:g} of a whole week (max_weekly_work). "
                 "Shorten the duty or raise the limit."
             )
 
@@ -145,17 +142,37 @@ def _weekly_work(encoding: Encoding) -> Iterator[Demand]:
         return
     for week in range(len(data.week_start) - 1):
         days = np.flatnonzero(data.week == week)
-        work = np.sort(data.work[np.concatenate([encoding.duties_of(day) for day in days])])[::-1]
+        work = np.sort(data.work[np.concatenate([encoding.duties_of(day) for day in days])])
         present, when = data.available[:, days].sum(axis=1), _span(encoding, days)
         capacity = np.minimum(limit, present * work.max(initial=0))
-        yield Demand(int(work.sum()), capacity, f"minutes of work {when}", "max_weekly_work")
-        totals = np.concatenate([[0], np.cumsum(work)])
-        for most in range(1, min(7, len(work))):
-            # Among the `longest` duties, even the shortest `most + 1` are too much for one driver.
-            longest = most + int((totals[most + 1 :] - totals[: -most - 1] > limit).sum())
-            if longest > most:
-                what = f"duties of {work[longest - 1] / 60:g} minutes or more {when}"
-                yield Demand(longest, np.minimum(present, most), what, "max_weekly_work")
+        yield Demand(int(work.sum()), capacity, f"minutes of work {when}", "max_weekly_work", 60)
+        for most in range(1, 7):
+            need, unit = _long_duties(work, limit, most)
+            if need:
+                what = f"long duties {when}, counting shorter ones in part"
+                yield Demand(need, np.minimum(present, most) * unit, what, "max_weekly_work", unit)
+
+
+def _long_duties(work: IntArray, limit: int, most: int) -> tuple[int, int]:
+    """Weigh the duties so that a driver's week holds at most `most` units: the total weight, and the unit.
+
+    A duty weighs its work beyond `low`, up to `high`, where `low = limit - most * high >= 0`. So `most`
+    duties or fewer weigh a unit each at most, and any more weigh at most `limit - (most + 1) * low`, which is
+    `most` units too. `work` is sorted, and the `high` that gives the most units is taken.
+    """
+    high = np.unique(np.concatenate([work, (limit - work) // most, [limit // most]]))
+    high = high[((most + 1) * high > limit) & (most * high <= limit)]
+    if not len(high):
+        return 0, 1
+    low, totals = limit - most * high, np.concatenate([[0], np.cumsum(work)])
+
+    def capped_at(caps: IntArray) -> IntArray:
+        shorter = np.searchsorted(work, caps)
+        return totals[shorter] + caps * (len(work) - shorter)
+
+    weights = capped_at(high) - capped_at(low)
+    best = np.argmax(weights / (high - low))
+    return int(weights[best]), int(high[best] - low[best])
 
 
 def _rest(encoding: Encoding) -> Iterator[Demand]:

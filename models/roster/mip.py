@@ -1,8 +1,8 @@
 """The assignment-based MIP, in Pyomo.
 
-`works[driver, day, duty]` says who works what, with days numbered from 1. Each rule is a constraint named after
-its key. Times are whole seconds, so every coefficient of a constraint is an integer. The model holds every legal
-roster that its drivers can work, and nothing else.
+`works[driver, day, duty]` says who works what, with days numbered from 1. Each rule is a constraint named
+after its key. Times are whole seconds, so every coefficient of a constraint is an integer. The model holds
+every legal roster that its drivers can work, and nothing else.
 """
 
 from collections.abc import Iterator
@@ -32,8 +32,8 @@ def assignment_model(encoding: Encoding, group_of: dict[str, int]) -> Any:
     size = len(group_of) * int(encoding.data.duty_count.sum())
     if size > MAX_ASSIGNMENTS:
         raise InputError(
-            f"{encoding.instance.name}: the model would have {size:,} assignment variables, over the limit of "
-            f"{MAX_ASSIGNMENTS:,}. Take fewer weeks, or use `solve`."
+            f"{encoding.instance.name}: the model would have {size:,} assignment variables, over the "
+            f"limit of {MAX_ASSIGNMENTS:,}. Take fewer weeks, or use `solve`."
         )
     return _Builder(encoding, group_of).model
 
@@ -65,9 +65,10 @@ class _Builder:
         self.model: Any = pyo.ConcreteModel(encoding.instance.name)
         self._add_variables()
         for rows in (
-            self._cover, self._one_duty, self._one_phase, self._days_off, self._min_rest, self._max_days_in_row,
-            self._sunday_off_every, self._max_weekly_work, self._same_kind, self._band_hours,
-            self._sunday_off_after_split, self._max_relief, self._balance, self._used_in_order,
+            self._cover, self._one_duty, self._one_phase, self._days_off, self._min_rest,
+            self._max_days_in_row, self._sunday_off_every, self._max_weekly_work, self._same_kind,
+            self._band_hours, self._sunday_off_after_split, self._max_relief, self._balance,
+            self._used_in_order,
         ):  # fmt: skip
             named = dict(rows())
             self.model.add_component(rows.__name__[1:], pyo.Constraint(list(named), rule=named))

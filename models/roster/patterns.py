@@ -1,8 +1,8 @@
 """The weekly patterns of days on that one driver can string together, as a network.
 
-A node is a profile at the start of a week, with the days and the Sundays just worked in a row. An arc is a set
-of the week's days on which the driver *may* work. An arc is left out when another from the same node has all
-its days and leads to counts no higher, so every legal row still lies within some path.
+A node is a profile at the start of a week, with the days and the Sundays just worked in a row. An arc is a
+set of the week's days on which the driver *may* work. An arc is left out when another from the same node has
+all its days and leads to counts no higher, so every legal row still lies within some path.
 """
 
 from functools import cache
@@ -43,7 +43,7 @@ class _Week(NamedTuple):
 class Network(NamedTuple):
     arcs: list[Arc]
     complete: bool
-    """Whether it holds both limits on streaks. Without them it has more paths, so it is still a relaxation."""
+    """Whether it holds both limits on streaks. Without them it has more paths, which is still valid."""
 
 
 def pattern_network(data: RosterArrays) -> Network | None:
