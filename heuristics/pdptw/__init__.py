@@ -1,0 +1,1 @@
+"""Searches for pickup and delivery: ours, and the paper's."""

@@ -1,0 +1,112 @@
+"""The three phases of our search: build a plan, cut its fleet, cut its distance.
+
+Each is a generator that yields after a slice of work and returns its routes.
+"""
+
+import math
+import os
+from collections.abc import Generator
+from typing import TypeVar
+
+import numpy as np
+
+from ...core.arrays import IntArray
+from ...core.deadline import Deadline, Pacer
+from ...core.rng import random_state
+from ...instances.pdptw.instance import Nodes
+from .anneal import anneal
+from .fleet import eject, squeeze, waiting_in
+from .insertion import insert_all
+from .plan import Network, Plan, plan_of
+from .ruin import workspace_of
+
+T = TypeVar("T")
+Phase = Generator[Plan | None, None, T]
+"""Yields the best complete plan of the phase so far, if there is one."""
+
+_HOT, _COLD = float(os.environ.get("HOT", 2)), float(os.environ.get("COLD", 0.03))
+"""Temperatures, in mean legs."""
+_FOCUS_STOPS, _FOCUS_ROUTES = int(os.environ.get("FS", 250)), 6
+_SPELL = int(os.environ.get("SP", 400))
+"""Annealing steps on one group of routes, at one temperature."""
+_SHORT_ROUTE = 10
+"""Requests on a route, above which trying ejections takes longer than it saves."""
+
+
+class Phases:
+    """One thread's search, with its own random state."""
+
+    def __init__(self, network: Network, seed: int, stream: int) -> None:
+        self.network = network
+        self.rng = np.random.default_rng([seed, stream])
+        self.current: Plan | None = None
+        """The plan being annealed."""
+        self._work = workspace_of(network, random_state(seed, stream))
+
+    def build(self, deadline: Deadline) -> list[Nodes]:
+        """Cheapest insertion in a random order, with any number of vehicles. A request may be left out."""
+        network, size = self.network, self.network.size
+        plan, pickups = plan_of(network, [], size), self.rng.permutation(size) + 1
+        for first in range(0, size, 100):
+            if first and deadline.expired():
+                break
+            slots = np.arange(min(size, plan.vehicles + 100))
+            insert_all(network, plan, pickups[first:][:100], slots, network.vehicle_cost, self._work.random)
+        return plan.lists()
+
+    def fit(self, routes: list[Nodes], vehicles: int, steps: float, deadline: Deadline) -> Phase[Plan | None]:
+        """Serve every request with at most `vehicles`, by dissolving short routes. None if `steps` run out."""
+        network = self.network
+        weights = self.rng.uniform(1, 2, len(routes)) * [len(route) for route in routes]
+        current = plan_of(network, [routes[kept] for kept in np.argsort(-weights)[:vehicles]], vehicles)
+        waiting, slots = waiting_in(network, current), np.arange(vehicles)
+        ejections = waiting._replace(absences=waiting.absences.copy())
+        state = (network, current, current.copy(), self._work)
+        squeezes, ejects = _pacer(deadline, 1000), _pacer(deadline, 100)
+        while waiting.count[0] and steps > 0 and not deadline.expired():
+            if network.size <= _SHORT_ROUTE * vehicles and self.rng.random() < 0.4:
+                ejects.run(lambda size: eject(*state, ejections, slots, size))
+            else:
+                steps -= squeezes.run(lambda size: squeeze(*state, waiting, slots, size))
+            if waiting.count[0]:
+                yield None
+        return None if waiting.count[0] else current
+
+    def anneal(
+        self, routes: list[Nodes], slots: int, steps: float, heat: float, deadline: Deadline
+    ) -> Phase[Plan]:
+        """Cool over `steps`, or by the deadline if that comes first. `heat` scales the first temperature."""
+        current = self.current = plan_of(self.network, routes, slots)
+        plans = (current, current.copy(), current.copy())
+        pacer, done = _pacer(deadline, 2000), 0
+
+        def temperature(done: float) -> float:
+            progress = min(1.0, max(done / steps, pacer.progress if deadline.iterations is None else 0.0))
+            leg = plans[2].distance / (2 * self.network.size + len(routes)) or 1.0
+            return leg * (_HOT * heat) ** (1 - progress) * _COLD**progress
+
+        def cool(size: int) -> int:
+            size = math.ceil(min(size, steps - done))
+            for spell in range(done, done + size, _SPELL):
+                routes, length = self._focus(current), min(_SPELL, done + size - spell)
+                anneal(self.network, plans, self._work, routes, temperature(spell), length)
+            return size
+
+        while done < steps and not deadline.expired():
+            done += pacer.run(cool)
+            yield plans[2]
+        return plans[2]
+
+    def _focus(self, plan: Plan) -> IntArray:
+        """The routes to work on next: of a large plan, only those around a random stop, and the empty ones."""
+        stops, nodes = plan.routes["stops"], len(self.network.stops)
+        away = self.network.distance[self.rng.integers(1, nodes), 1:]
+        remoteness = np.bincount(plan.visits["route"][1:nodes], away, len(stops)) / np.maximum(stops, 1)
+        nearest = np.argsort(remoteness * self.rng.uniform(1, 1.5, len(stops)))
+        enough = np.searchsorted(np.cumsum(stops[nearest]), _FOCUS_STOPS) + 1
+        return np.sort(nearest[: max(enough, _FOCUS_ROUTES + len(stops) - plan.vehicles)])
+
+
+def _pacer(deadline: Deadline, repeatable_size: int) -> Pacer:
+    """Timed slices start small, since one step on a long route can take milliseconds."""
+    return Pacer(deadline, repeatable_size // 50 if deadline.iterations is None else repeatable_size)

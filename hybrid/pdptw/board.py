@@ -1,0 +1,119 @@
+"""What the searches and the proofs of one run know of each other."""
+
+import math
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ...instances.pdptw import check
+from ...instances.pdptw.instance import Nodes
+from ...instances.pdptw.schedule import route_distance
+from .first import PdptwRun, raise_fleet_bound
+
+_POOL_STOPS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    routes: list[Nodes]
+    distance: float
+
+
+class Board:
+    """The best plan as nodes, and a pool of routes. Safe to use from several threads.
+
+    With `baseline`, the models' plans only tighten their own cutoffs, so that the plan returned is the search's.
+    """
+
+    def __init__(self, run: PdptwRun, baseline: bool = False) -> None:
+        self.run, self.instance = run, run.instance
+        self.best: Incumbent | None = None
+        self._baseline = baseline
+        self._pool: dict[frozenset[int], tuple[float, Nodes]] = {}
+        self._seen: set[Nodes] = set()
+        self._pool_stops = 0
+        self._lock = threading.Lock()
+        if run.best is not None:
+            self.offer(self.instance.nodes(run.best))
+
+    def best_routes(self) -> list[Nodes] | None:
+        return self.best.routes if self.best else None
+
+    def best_fleet(self) -> float:
+        return len(self.best.routes) if self.best else math.inf
+
+    def least_fleet(self) -> int:
+        return max(1, int(self.run.bound("vehicles"))) if self.instance.objective == "vehicles" else 1
+
+    def offer(self, routes: Sequence[Nodes]) -> None:
+        self.run.offer(self.instance.solution(routes))
+        self._keep(routes)
+
+    def offer_from_model(self, routes: Sequence[Nodes]) -> None:
+        """The models allow twice the checker's tolerance, so a plan of theirs may just fail it."""
+        if check(self.instance, self.instance.solution(routes)).feasible:
+            (self._keep if self._baseline else self.offer)(routes)
+
+    def collect(self, routes: Iterable[Nodes]) -> None:
+        """Pool the shortest route seen through each set of stops. When the pool is full, its older half goes."""
+        with self._lock:
+            for nodes in (nodes for nodes in routes if nodes not in self._seen):
+                self._seen.add(nodes)
+                self._pool_stops += len(nodes)
+                key, entry = frozenset(nodes), (route_distance(self.instance, nodes), nodes)
+                self._pool[key] = min(entry, self._pool.pop(key, entry))
+            if self._pool_stops > _POOL_STOPS:
+                self._pool = dict(list(self._pool.items())[len(self._pool) // 2 :])
+                self._seen = {nodes for _, nodes in self._pool.values()}
+                self._pool_stops = sum(map(len, self._seen))
+
+    def pool(self) -> list[tuple[float, Nodes]]:
+        """Each route with its distance, the newest last."""
+        self.collect(self.best_routes() or ())
+        with self._lock:
+            return list(self._pool.values())
+
+    def _keep(self, routes: Sequence[Nodes]) -> None:
+        plan = Incumbent(list(routes), sum(route_distance(self.instance, nodes) for nodes in routes))
+        with self._lock:
+            self.best = min(self.best or plan, plan, key=self._rank)
+
+    def _rank(self, plan: Incumbent) -> tuple[int, float]:
+        return len(plan.routes) * (self.instance.objective == "vehicles"), plan.distance
+
+
+class _Ledger:
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self.offer, self.note = board.offer_from_model, board.run.note
+
+    def routes(self) -> list[Nodes]:
+        newest = self._board.pool()[-10 * self._board.instance.size :]
+        return [*(self._board.best_routes() or ()), *(nodes for _, nodes in newest)]
+
+
+class FleetLedger(_Ledger):
+    def cutoff(self) -> float:
+        """With no plan, one more than the limit. Where the fleet is no objective, any plan ends the proof."""
+        board = self._board
+        if board.best is None:
+            return board.instance.most_routes + 1
+        return board.best_fleet() if board.instance.objective == "vehicles" else 1
+
+    def raise_bound(self, value: float, source: str) -> None:
+        raise_fleet_bound(self._board.run, value, source)
+
+
+class DistanceLedger(_Ledger):
+    """For plans of at most `cap` vehicles. It needs a plan to exist."""
+
+    def __init__(self, board: Board, cap: float) -> None:
+        super().__init__(board)
+        self._cap = cap
+
+    def cutoff(self) -> float:
+        assert self._board.best is not None
+        return self._board.best.distance
+
+    def raise_bound(self, value: float, source: str) -> None:
+        self._board.run.raise_bound("distance", value, source, self._cap)

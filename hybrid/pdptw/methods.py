@@ -1,0 +1,63 @@
+"""The methods, as sides that run together."""
+
+from collections.abc import Iterator
+
+from ...heuristics.pdptw.ils import IteratedLocalSearch
+from ...heuristics.pdptw.phases import Phases
+from ...heuristics.pdptw.plan import Network, Plan, network_of
+from ...heuristics.pdptw.search import Search
+from .board import Board
+from .first import PdptwRun
+from .proving import proving
+
+
+def heuristic(run: PdptwRun) -> None:
+    board, network = Board(run), network_of(run.instance)
+    run.together(*(_searching(board, network, stream) for stream in range(run.threads)))
+
+
+def exact(run: PdptwRun) -> None:
+    run.together(proving(Board(run), iter(()), warm_start=True))
+
+
+def hybrid(run: PdptwRun) -> None:
+    board, network = Board(run), network_of(run.instance)
+    searches = [_searching(board, network, stream, True) for stream in range(max(2, run.threads))]
+    run.together(*searches[:-1], proving(board, searches[-1]))
+
+
+def ils_vnd(run: PdptwRun) -> None:
+    _baseline(run, random_order=False)
+
+
+def ils_rvnd(run: PdptwRun) -> None:
+    _baseline(run, random_order=True)
+
+
+def _baseline(run: PdptwRun, random_order: bool) -> None:
+    """A paper's method, with the models beside it for the bound alone."""
+    board = Board(run, baseline=True)
+
+    def searching() -> Iterator[None]:
+        for plan in IteratedLocalSearch(run.instance, random_order, run.seed, run.deadline).iterations():
+            if plan.vehicles <= run.instance.most_routes:
+                _offer(board, plan)
+            yield
+
+    run.together(searching(), proving(board, iter(())))
+
+
+def _searching(board: Board, network: Network, stream: int, pooled: bool = False) -> Iterator[None]:
+    phases = Phases(network, board.run.seed, stream)
+    for plan in Search(board.instance, phases, board, board.run.deadline).rounds():
+        _offer(board, plan)
+        if pooled and plan is not None and phases.current is not None:
+            board.collect(plan.lists() + phases.current.lists())
+        yield
+
+
+def _offer(board: Board, plan: Plan | None) -> None:
+    if plan is not None and board.run.improves(
+        (plan.vehicles, plan.distance)[-len(board.instance.objectives) :]
+    ):
+        board.offer(plan.lists())

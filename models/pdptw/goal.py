@@ -1,0 +1,98 @@
+"""One objective as a set-partitioning problem over routes, and the bound that any prices give on it.
+
+Give each stop a prize, and let `least` be the least cost of any legal route net of its prizes. A plan collects
+every prize once, so with m routes it costs at least `sum(prizes) + m * least`. That holds for any prizes at all:
+the masters only look for good ones, and no bound depends on a master having been solved.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...core.arrays import FloatArray
+from ...core.rounding import round_up
+from ...instances.pdptw.instance import Nodes, PdptwInstance
+from ..columns import Columns, columns_of
+from .cheap import entry_and_exit, shift_length
+from .graph import Graph
+
+_NOISE = 1e-14
+
+
+class Ledger(Protocol):
+    """Where a proof learns of plans, and records what it finds."""
+
+    def cutoff(self) -> float:
+        """The best plan's value on this objective."""
+        ...
+
+    def routes(self) -> list[Nodes]:
+        """Good routes, the best plan's among them."""
+        ...
+
+    def raise_bound(self, value: float, source: str) -> None: ...
+    def offer(self, routes: Sequence[Nodes]) -> None: ...
+    def note(self, sentence: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Goal:
+    costs: FloatArray
+    """(nodes, nodes), infinite where an arc may not be used."""
+    guess: FloatArray
+    """(nodes,) prizes to start from."""
+    fewest: int
+    most: int
+    """The numbers of routes that plans may have."""
+    step: float
+    """Every plan's value is a multiple of this, unless it is 0."""
+    counts_routes: bool = False
+
+    def bound(self, prizes: FloatArray, least: float, penalties: float = 0.0) -> float:
+        """`penalties` is the sum of those on cuts, which a plan pays at most once each."""
+        noise = _NOISE * self.most * (np.abs(prizes).sum() + penalties)
+        total = float(prizes.sum() - penalties - noise)
+        if self.counts_routes:
+            # The cost is m itself, so solve m >= total + m * least for m.
+            return total / (1 - min(least, 0.5))
+        return total + least * (self.most if least < 0 else self.fewest)
+
+    def rounded(self, bound: float) -> float:
+        return round_up(bound, self.step)
+
+    def settles(self, bound: float, cutoff: float) -> bool:
+        """Whether no plan under this bound can beat the cutoff."""
+        return self.rounded(bound) >= cutoff * (1 - 5e-10)
+
+    def priced(self, routes: Columns) -> Columns:
+        """The routes, whose rows are their nodes, at their costs. A route with a forbidden arc costs infinity."""
+        if not routes.size:
+            return routes
+        previous = np.roll(routes.rows, 1)
+        previous[routes.starts[:-1]] = 0
+        outward = np.add.reduceat(self.costs[previous, routes.rows], routes.starts[:-1])
+        return routes._replace(costs=outward + self.costs[routes.rows[routes.starts[1:] - 1], 0])
+
+
+def route_columns(routes: Sequence[Nodes]) -> Columns:
+    """For `Goal.priced`."""
+    return columns_of(routes, np.zeros(len(routes)))
+
+
+def fleet_goal(instance: PdptwInstance, graph: Graph) -> Goal:
+    """Each route costs 1. The first prizes are the stops' shares of a shift."""
+    costs = np.where(graph.arcs, 0.0, np.inf)
+    costs[0] += 1
+    entries, exits = entry_and_exit(instance, instance.travel)
+    work = np.minimum((entries + exits + instance.service) / (shift_length(instance) or 1.0), 1.0)
+    return Goal(costs, np.append(0.0, work[1:]), 1, instance.size, 1.0, counts_routes=True)
+
+
+def distance_goal(instance: PdptwInstance, graph: Graph, fewest: int, most: int) -> Goal:
+    shares = np.add(*entry_and_exit(instance, instance.distance))
+    step = float(np.all(instance.distance[graph.arcs] % 1 == 0))
+    return Goal(
+        np.where(graph.arcs, instance.distance, np.inf), np.append(0.0, shares[1:]), fewest, most, step
+    )

@@ -1,0 +1,175 @@
+"""Branch, cut and price. The bound reported is the least over the open branches and the closed ones."""
+
+import heapq
+import math
+import os
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...core.arrays import FloatArray
+from ...core.deadline import Deadline
+from ..columns import Columns
+from .branching import Decision, restricted, splits
+from .exact import Prices
+from .goal import Goal, Ledger, route_columns
+from .master import MOST_CUTS, RouteMaster, violated_cuts
+from .pricing import Pricing
+
+_FIRST_BOX = float(os.environ.get("BOX", 0.2))
+"""Half the width of the box around a request's dual, in costs per stop."""
+_MARGIN = 3e-10
+_CANDIDATE_SPLITS = 8
+_CUTS_A_ROUND = 20
+_WIDEST_BEAM_FOR_CUTS = int(os.environ.get("CB", 2048))
+_MOST_BRANCHES = 100_000
+_CAPPED = "Exact pricing reached its memory cap, so the bound rests on relaxed routes."
+
+
+@dataclass(order=True)
+class _Branch:
+    bound: float
+    decisions: tuple[Decision, ...] = field(compare=False)
+    duals: FloatArray = field(compare=False)
+    """Those that gave the best bound."""
+
+
+class Tree:
+    def __init__(self, goal: Goal, pricing: Pricing, ledger: Ledger, deadline: Deadline) -> None:
+        # Plans that use an arc above the cutoff are a closed branch from the start.
+        self._closed_bound = cutoff = ledger.cutoff()
+        self._goal = replace(goal, costs=np.where(goal.costs > cutoff, np.inf, goal.costs))
+        self._typical = cutoff / len(goal.costs)
+        self._pricing, self._ledger, self._deadline = pricing, ledger, deadline
+        self._master = RouteMaster(self._goal, self._typical)
+        self._open: list[_Branch] = []
+        self._split = np.zeros(0)
+
+    def search(self, prizes: FloatArray, count_price: float, bound: float, routes: Columns) -> Iterator[None]:
+        """From the prizes, bound and routes of an ascent."""
+        pickups, deliveries = np.split(prizes[1:], 2)
+        self._split = (pickups - deliveries) / 2
+        self._master.add(routes.joined(route_columns(self._ledger.routes())))
+        self._open.append(_Branch(bound, (), np.append(pickups + deliveries, count_price)))
+        while 0 < len(self._open) < _MOST_BRANCHES:
+            branch = heapq.heappop(self._open)
+            children = yield from self._explore(branch)
+            if children is None:
+                return
+            if not children:
+                self._closed_bound = min(self._closed_bound, branch.bound)
+            for child in children:
+                heapq.heappush(self._open, child)
+            self._report(math.inf)
+        if self._open:
+            self._ledger.note("The search tree reached its memory cap.")
+
+    def _explore(self, branch: _Branch) -> Generator[None, None, list[_Branch] | None]:
+        """The branch's children; None if the search cannot go on."""
+        master, before = self._master, -math.inf
+        if self._settled(branch):
+            return []
+        master.restrict(restricted(self._goal, branch.decisions))
+        self._pricing.set_costs(master.goal.costs)
+        while (yield from self._generate(branch)):
+            if self._settled(branch):
+                return []
+            choices = splits(master.goal, master.routes, master.values, _CANDIDATE_SPLITS)
+            if not choices:
+                self._ledger.offer(
+                    [tuple(nodes) for nodes in master.routes.take(master.values > 0.5).lists()]
+                )
+                return []
+            gained, before = master.objective - before, master.objective
+            if gained < 0.03 * (self._ledger.cutoff() - before) or not self._cut():
+                decisions = self._strongest(choices, before, branch)
+                return [_Branch(branch.bound, (*branch.decisions, each), branch.duals) for each in decisions]
+        return None
+
+    def _generate(self, branch: _Branch) -> Generator[None, None, bool]:
+        """Column generation, until the LP is solved or the branch is settled. False if neither can be reached."""
+        master, width, margin = self._master, _FIRST_BOX * self._typical, _MARGIN * self._typical
+        centre = branch.duals
+        while True:
+            master.box(centre, width)
+            if not master.solve(self._deadline):
+                return False
+            master.trim()
+            prices = self._prices()
+            priced = yield from self._pricing.exact(prices, margin)
+            bound = master.goal.bound(prices.prizes, priced.least, prices.penalties.sum())
+            if bound > branch.bound:
+                branch.bound, branch.duals, centre = bound, master.duals, master.duals
+                self._report(bound, branch)
+            if os.environ.get("V"):
+                print(
+                    "lp",
+                    master.goal.counts_routes,
+                    len(branch.decisions),
+                    len(self._open),
+                    round(master.objective, 3),
+                    round(bound, 3),
+                    master.boxed,
+                    len(master.cuts),
+                    self._pricing.beam,
+                    priced.complete,
+                    priced.routes.size,
+                    round(__import__("time").process_time(), 1),
+                )
+            if self._settled(branch):
+                return True
+            if not master.add(priced.routes.take(priced.routes.costs < prices.threshold - margin)):
+                if master.boxed and width < 1e6 * self._typical:
+                    centre, width = master.duals, 2 * width
+                elif priced.complete:
+                    return not master.boxed
+                else:
+                    self._ledger.note(_CAPPED)
+                    return False
+            yield
+
+    def _prices(self) -> Prices:
+        master = self._master
+        halves = master.duals[:-1] / 2
+        prizes = np.concatenate([[0.0], halves + self._split, halves - self._split])
+        active, bits = master.penalties > 0, np.zeros(len(prizes), np.int64)
+        for bit, requests in enumerate(master.cuts[active]):
+            bits[requests + 1] |= 1 << bit
+        return Prices(prizes, float(master.duals[-1]), bits, master.penalties[active])
+
+    def _cut(self) -> bool:
+        """Add violated cuts, unless pricing is hard enough already."""
+        master = self._master
+        master.drop_idle_cuts()
+        room = min(_CUTS_A_ROUND, MOST_CUTS - len(master.cuts))
+        cuts = violated_cuts(master.served(master.routes), master.values, room)
+        if len(cuts) == 0 or self._pricing.beam > _WIDEST_BEAM_FOR_CUTS:
+            return False
+        master.add_cuts(cuts)
+        return True
+
+    def _strongest(
+        self, choices: list[tuple[Decision, Decision]], objective: float, branch: _Branch
+    ) -> tuple[Decision, Decision]:
+        """The split that raises the LP most on both sides, with the routes at hand."""
+        master, goal = self._master, self._master.goal
+        master.box(branch.duals, 4 * self._typical)
+
+        def rise(decision: Decision) -> float:
+            master.restrict(restricted(goal, [decision]))
+            master.solve(self._deadline)
+            return max(master.objective - objective, 1e-6 * self._typical)
+
+        return max(choices, key=lambda pair: rise(pair[0]) * rise(pair[1])) if choices[1:] else choices[0]
+
+    def _settled(self, branch: _Branch) -> bool:
+        return self._goal.settles(branch.bound, self._ledger.cutoff())
+
+    def _report(self, bound: float, branch: _Branch | None = None) -> None:
+        """`bound` is that of the branch being explored."""
+        least = min(bound, self._closed_bound, self._open[0].bound if self._open else math.inf)
+        at_root = branch is not None and not branch.decisions and not len(self._master.cuts)
+        self._ledger.raise_bound(
+            self._goal.rounded(least), "set partitioning LP" if at_root else "branch and price"
+        )
