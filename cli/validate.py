@@ -24,7 +24,9 @@ def validate(
         str | None, Option(metavar="MODULE:FUNCTION", help="Your own: it takes an instance, returns a plan.")
     ] = None,
     cases: Annotated[int, Option(metavar="N", help="How many instances to generate.")] = 30,
-    size: Annotated[int, Option(metavar="N", help="Trips, duties, vertices or requests in each.")] = 10,
+    size: Annotated[
+        int | None, Option(metavar="N", help="Trips, vertices or requests in each. Default: 10, or 3 duties.")
+    ] = None,
     seed: o.Seed = 0,
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Seconds a case. Default: 5 for yours, 1 for a method.")

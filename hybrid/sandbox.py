@@ -12,6 +12,7 @@ import queue
 import signal
 import subprocess
 import sys
+import sysconfig
 import threading
 import time
 import traceback
@@ -62,7 +63,9 @@ class Sandbox:
         """Have the process run `caller(function, argument)`, and end it after `seconds`."""
         if self._process is None:
             self._open()
-        return self._ask((caller, argument, seconds), seconds)
+        # Unpacking the argument can import a lot, so the clock starts once that is done.
+        ready = self._ask((caller, argument, seconds))
+        return self._next_reply(seconds) if ready.kind == "returned" else ready
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -85,7 +88,7 @@ class Sandbox:
         )
         self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(self._process.stdout, self._replies), daemon=True).start()
-        reply = self._ask(self._payload, _LOAD_SECONDS)
+        reply = self._ask(self._payload)
         if reply.kind != "returned":
             self.close()
             raise InputError(
@@ -93,12 +96,17 @@ class Sandbox:
                 "Name it as module:function or file.py:function."
             )
 
-    def _ask(self, request: Any, seconds: float) -> Reply:
+    def _ask(self, request: Any) -> Reply:
         process = self._process
         assert process is not None and process.stdin is not None
         with suppress(OSError):
             pickle.dump(request, process.stdin)
             process.stdin.flush()
+        return self._next_reply(_LOAD_SECONDS)
+
+    def _next_reply(self, seconds: float) -> Reply:
+        process = self._process
+        assert process is not None
         until = time.monotonic() + seconds
         while True:
             try:
@@ -160,6 +168,7 @@ def serve() -> None:
         send(Reply("returned", None) if loaded.kind == "returned" else loaded)
         while True:
             caller, argument, seconds = pickle.load(requests)
+            send(Reply("returned", None))
             send(_attempt(caller, (loaded.content, argument), seconds))
 
 
@@ -169,13 +178,18 @@ def _attempt(work: Callable[..., Any], arguments: tuple[Any, ...], seconds: floa
     try:
         return Reply("returned", work(*arguments))
     except BaseException as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        theirs = [frame for frame in frames if Path(frame.filename).parent != Path(__file__).parent]
-        shown = [frame for frame in theirs if not frame.filename.startswith("<frozen")]
-        place = f" ({Path(shown[-1].filename).name}, line {shown[-1].lineno})" if shown else ""
-        return Reply("raised", f"{type(error).__name__}: {error}{place}")
+        return Reply("raised", f"{type(error).__name__}: {error}{_place(error)}")
     finally:
         faulthandler.cancel_dump_traceback_later()
+
+
+def _place(error: BaseException) -> str:
+    """The last line of the user's own code that the error passed through."""
+    libraries = (str(Path(__file__).parent), *map(sysconfig.get_path, ("stdlib", "purelib")), "<frozen")
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if not frame.filename.startswith(libraries):
+            return f" (in {frame.name}, line {frame.lineno})"
+    return ""
 
 
 def _load(payload: bytes) -> Callable[..., Any]:

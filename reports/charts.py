@@ -30,7 +30,7 @@ def progress_charts(result: Result) -> list[Chart]:
     caption = "The optimum lies between the best plan so far and the bound."
     if len(result.objectives) > 1:
         first, second = (objective.name for objective in result.objectives[:2])
-        caption += f" The curves of {second} can jump when the plan's {first} fall."
+        caption += f" The curves of {second} can jump when the plan takes fewer {first}."
     shown = result.history and result.status != "infeasible"
     return [Chart("Progress", caption, lambda _: _curves(result))] if shown else []
 
@@ -54,6 +54,8 @@ def _curves(result: Result) -> Figure:
     for rank, objective in enumerate(result.objectives):
         suffix = str(rank + 1) if rank else ""
         values, bounds = ([point[key][rank] for point in points] for key in ("values", "bounds"))
+        if bounds[-1]:  # The trivial bound of the first instant would flatten the rest.
+            bounds = [bound or None for bound in bounds]
         for name, colour, levels in (("bound", f.AMBER, bounds), ("best plan", f.BLUE, values)):
             traces.append(
                 {
@@ -69,7 +71,7 @@ def _curves(result: Result) -> Figure:
                     "showlegend": rank == 0,
                 }
             )
-        domain = [(rank + 0.14 * bool(rank)) / count, (rank + 1) / count]
+        domain = [(rank + 0.2 * bool(rank)) / count, (rank + 1) / count]
         axes[f"xaxis{suffix}"] = {
             "domain": domain,
             "anchor": f"y{suffix}",
@@ -78,7 +80,7 @@ def _curves(result: Result) -> Figure:
         }
         axes[f"yaxis{suffix}"] = {
             "anchor": f"x{suffix}",
-            "title": {"text": objective.name},
-            "tickformat": ",~g",
+            "title": {"text": objective.name, "standoff": 12},
+            "tickformat": ",.9~g",
         }
     return f.figure(traces, 280, **axes)

@@ -106,7 +106,14 @@ def _balances(drivers: Sequence[Item]) -> list[dict[str, Any]]:
         (place, 0, _balance(driver), label(f"{driver['id']}: {_balance(driver):+g} minutes"))
         for place, driver in enumerate(drivers)
     ]
+    shared = {
+        "xaxis": "x2",
+        "texttemplate": "%{x:+,.0f}",
+        "textfont": {"size": 10},
+        "constraintext": "none",
+        "textangle": 0,
+    }
     return [
-        f.bars("overtime", f.RED, 0.7, [span for span in spans if span[2] > 0]) | {"xaxis": "x2"},
-        f.bars("idle time", f.MUTED, 0.7, [span for span in spans if span[2] < 0]) | {"xaxis": "x2"},
+        f.bars("overtime", f.RED, 0.7, [span for span in spans if span[2] > 0]) | shared,
+        f.bars("idle time", f.MUTED, 0.7, [span for span in spans if span[2] < 0]) | shared,
     ]

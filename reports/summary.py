@@ -7,6 +7,8 @@ from contextlib import suppress
 from ..hybrid.result import Objective, Result
 from ..instances.base import Check
 
+_COUNTS = ("duties", "vehicles", "drivers")
+
 
 def number(value: float | None) -> str:
     if value is None:
@@ -34,13 +36,13 @@ def headline(result: Result) -> str:
 
 
 def _claim(objective: Objective, earlier: Sequence[Objective]) -> str:
-    plans = f"plan with {number(earlier[0].value)} {earlier[0].name} or fewer" if earlier else "legal plan"
-    if objective.gap == 0:
-        return f"No {plans} does better on {objective.name} than {number(objective.value)}."
-    return (
-        f"No {plans} gets {objective.name} below {number(objective.bound)}, "
-        f"so at most {percent(objective.gap)} could be saved."
-    )
+    plans = f"plan with as few {earlier[0].name} as this one" if earlier else "legal plan"
+    bound, name = number(objective.bound), objective.name
+    if name in _COUNTS:
+        below, saving = f"fewer than {bound} {name}", number((objective.value or 0) - objective.bound)
+    else:
+        below, saving = f"a {name} below {bound}", percent(objective.gap).replace("<", "")
+    return f"No {plans} has {below}" + (f", so at most {saving} could be saved." if objective.gap else ".")
 
 
 def better_plan(result: Result) -> str:
