@@ -6,24 +6,33 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .core.errors import InputError as InputError
     from .core.errors import InternalError as InternalError
+    from .hybrid.api import bound as bound
     from .hybrid.api import check as check
     from .hybrid.api import gap as gap
     from .hybrid.api import generate as generate
     from .hybrid.api import read as read
     from .hybrid.api import solve as solve
+    from .hybrid.planning import plan as plan
     from .hybrid.result import Objective as Objective
     from .hybrid.result import Result as Result
+    from .hybrid.validation import validate as validate
+    from .hybrid.week_plan import WeekPlan as WeekPlan
     from .instances.base import Check as Check
     from .instances.base import Violation as Violation
+    from .reports.plan_folder import PlanFolder as PlanFolder
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that `import tightgap` and `--help` never wait for numba or a solver.
 _HOMES = {
     "core.errors": ("InputError", "InternalError"),
-    "hybrid.api": ("check", "gap", "generate", "read", "solve"),
+    "hybrid.api": ("bound", "check", "gap", "generate", "read", "solve"),
+    "hybrid.planning": ("plan",),
+    "hybrid.validation": ("validate",),
     "hybrid.result": ("Objective", "Result"),
+    "hybrid.week_plan": ("WeekPlan",),
     "instances.base": ("Check", "Violation"),
+    "reports.plan_folder": ("PlanFolder",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 __all__ = sorted(_HOME_OF)  # pyright: ignore[reportUnsupportedDunderAll]

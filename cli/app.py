@@ -5,14 +5,18 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from .bench import bench
+from .files import export, generate
 from .judge import check, gap
+from .plan import plan
 from .rules import rules
 from .solve import demo, solve
+from .validate import validate
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (solve, check, gap, rules, demo):
+for command in (solve, check, gap, validate, plan, export, generate, bench, rules, demo):
     app.command()(command)
 
 

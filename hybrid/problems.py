@@ -48,8 +48,22 @@ class Problem(Generic[InstanceT, SolutionT]):
 
     first_bounds: Callable[["Run[InstanceT, SolutionT]"], None]
     """Raises a cheap bound on every objective, without compiling anything. It runs whatever the deadline."""
+    small_size: int = 10
+    """The size at which `exact` takes about a second: `validate`'s default."""
     methods: Mapping[str, Callable[["Run[InstanceT, SolutionT]"], None]]
     """`hybrid`, `exact`, `heuristic` and the papers' methods."""
+
+
+def lazy_methods(module: str, *names: str) -> dict[str, Callable[["Run[Any, Any]"], None]]:
+    """Methods whose module, and with it numba and the solvers, is imported when one runs.
+
+    The method `ils-vnd` is the module's function `ils_vnd`.
+    """
+
+    def method(name: str) -> Callable[["Run[Any, Any]"], None]:
+        return lambda run: getattr(import_module(module), name.replace("-", "_"))(run)
+
+    return {name: method(name) for name in names}
 
 
 def problem_named(name: str) -> Problem[Any, Any]:

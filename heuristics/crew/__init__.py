@@ -1,1 +1,1 @@
-"""Crew scheduling."""
+"""Searches for crew plans: our annealing, and Acosta's constructive-evolutionary algorithm."""

@@ -9,6 +9,7 @@ from itertools import pairwise
 from ..base import Check, Violation, coverage_violations
 from ..rules.duty import Curve
 from ..timetable import Trip
+from ..timetable.events import EventKind
 from .instance import CrewInstance, CrewSolution
 
 
@@ -24,7 +25,7 @@ class DutyReport:
     waiting: int = 0
     overtime: int = 0
     shortfall: int = 0
-    gaps: list[str] = field(default_factory=list)
+    gaps: list[EventKind] = field(default_factory=list)
     """What each gap between two trips is: "wait", "break" or "split"."""
     changes: Counter[str] = field(default_factory=Counter)
     costs: dict[str, float] = field(default_factory=dict)

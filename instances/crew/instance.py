@@ -1,7 +1,7 @@
 """The crew problem and its plans."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..base import Instance, Solution, numbered
@@ -58,6 +58,14 @@ class CrewInstance(Instance):
     @cached_property
     def travel(self) -> Travel:
         return Travel(self.timetable, self.rules.travel)
+
+    def with_only(self, trips: Iterable[str]) -> "CrewInstance":
+        kept = set(trips)
+        timetable = replace(self.timetable, trips=tuple(trip for trip in self.timetable.trips if trip.id in kept))
+        successions = self.successions and {
+            pair: cost for pair, cost in self.successions.items() if kept.issuperset(pair)
+        }
+        return CrewInstance(timetable, self.rules, self.crews and min(self.crews, len(kept)), successions)
 
     def solution(self, duties: Iterable[Sequence[int]]) -> CrewSolution:
         """A plan from lists of trip indices."""

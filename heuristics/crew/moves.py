@@ -1,0 +1,154 @@
+"""The one move of the search: two duties exchange a run of trips.
+
+Either run may be empty or reach its duty's end, so this also moves trips, swaps tails, joins and cuts duties.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import IntArray, RandomState
+from ...core.jit import inlined, inner, kernel
+from ...core.rng import below, uniform
+from ...instances.crew.arrays import DutyData
+from ...instances.crew.evaluation import measure, missing_time
+from .plan import Plan, adopt
+
+_NEAR = 24
+
+
+class Neighbours(NamedTuple):
+    trips: IntArray  # (2, trips, _NEAR) the nearest trips that may follow each, and that may precede it
+    count: IntArray  # (2, trips)
+    reach: IntArray  # (2, trips) how many places further the trips within one spread go
+
+
+class Run(NamedTuple):
+    """Positions `first` up to `last` of the duty in `slot`."""
+
+    slot: int
+    first: int
+    last: int
+
+
+class Outcome(NamedTuple):
+    """A drafted duty."""
+
+    length: int
+    cost: float
+    breach: int
+
+
+@kernel
+def neighbours_of(data: DutyData) -> Neighbours:
+    size = len(data.start)
+    near = Neighbours(
+        np.zeros((2, size, _NEAR), np.int64), np.zeros((2, size), np.int64), np.zeros((2, size), np.int64)
+    )
+    for back in range(2):
+        for trip in range(size):
+            if back:
+                farthest = np.searchsorted(data.start, data.start[trip] - data.limits.max_spread)
+            else:
+                farthest = np.searchsorted(data.start, data.start[trip] + data.limits.max_spread + 1) - 1
+            near.reach[back, trip] = abs(farthest - trip)
+            for distance in range(1, near.reach[back, trip] + 1):
+                other = trip - distance if back else trip + distance
+                if missing_time(data, min(trip, other), max(trip, other)) <= 0:
+                    near.trips[back, trip, near.count[back, trip]] = other
+                    near.count[back, trip] += 1
+                    if near.count[back, trip] == _NEAR:
+                        break
+    return near
+
+
+@inlined
+def _position(plan: Plan, slot: int, trip: int) -> int:
+    position = 0
+    while plan.trips[slot, position] != trip:
+        position += 1
+    return position
+
+
+@inlined
+def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tuple[Run, Run]:
+    """An exchange that links `trip` to a neighbour. Both runs are in one slot if there is none."""
+    back, other = below(random, 2), trip
+    if near.count[back, trip] and uniform(random) < 0.75:
+        other = near.trips[back, trip, below(random, near.count[back, trip])]
+    elif near.reach[back, trip]:
+        other = trip + (1 - 2 * back) * (1 + below(random, near.reach[back, trip]))
+    early, late = plan.duty_of[min(trip, other)], plan.duty_of[max(trip, other)]
+    cut, other_cut = _position(plan, early, min(trip, other)) + 1, _position(plan, late, max(trip, other))
+    end, other_end = plan.length[early], plan.length[late]
+    kind = uniform(random)
+    if kind < 0.3:
+        return Run(early, cut, end), Run(late, other_cut, other_end)
+    # The runs grow from the new link, in order of time, so that they cover about the same hours.
+    steps = int(uniform(random) ** 2 * 12)
+    if kind < 0.65:
+        last, other_last = cut, other_cut + 1
+        while steps > 0 or (last < end and plan.trips[early, last] < plan.trips[late, other_last - 1]):
+            if last < end and (other_last == other_end or plan.trips[early, last] < plan.trips[late, other_last]):
+                last += 1
+            elif other_last < other_end:
+                other_last += 1
+            steps -= 1
+        return Run(early, cut, last), Run(late, other_cut, other_last)
+    first, other_first = cut - 1, other_cut
+    while steps > 0 or (other_first > 0 and plan.trips[late, other_first - 1] > plan.trips[early, first]):
+        if other_first > 0 and (first == 0 or plan.trips[late, other_first - 1] > plan.trips[early, first - 1]):
+            other_first -= 1
+        elif first > 0:
+            first -= 1
+        steps -= 1
+    return Run(early, first, cut), Run(late, other_first, other_cut)
+
+
+@inlined
+def propose_cut(plan: Plan, trip: int, unused: int, random: RandomState) -> tuple[Run, Run]:
+    """An exchange that starts a duty, in the slot `unused`, with a run from `trip` on."""
+    slot = plan.duty_of[trip]
+    first, last = _position(plan, slot, trip), plan.length[slot]
+    if uniform(random) < 0.5:
+        last = first + 1 + below(random, last - first)
+    return Run(slot, first, last), Run(unused, 0, 0)
+
+
+@inlined
+def bad_links(data: DutyData, plan: Plan, out: Run, into: Run) -> int:
+    """How many of the new links break a rule if `into` replaces `out`. 3 if it is no duty at all."""
+    length, bad = plan.length[out.slot], 0
+    if length - out.last + out.first + into.last - into.first > plan.trips.shape[1]:
+        return 3
+    before = plan.trips[out.slot, out.first - 1] if out.first > 0 else -1
+    if into.last > into.first:
+        if before >= 0:
+            after = plan.trips[into.slot, into.first]
+            bad += 3 if before > after else missing_time(data, before, after) > 0
+        before = plan.trips[into.slot, into.last - 1]
+    if before >= 0 and out.last < length:
+        after = plan.trips[out.slot, out.last]
+        bad += 3 if before > after else missing_time(data, before, after) > 0
+    return bad
+
+
+@inner
+def evaluate(data: DutyData, plan: Plan, out: Run, into: Run, draft: IntArray) -> Outcome:
+    """Draft the duty in which `into` replaces `out`."""
+    length = 0
+    for slot, first, last in (
+        (out.slot, 0, out.first),
+        (into.slot, into.first, into.last),
+        (out.slot, out.last, plan.length[out.slot]),
+    ):
+        for position in range(first, last):
+            draft[length] = plan.trips[slot, position]
+            length += 1
+    cost, excess, lack = measure(data, draft, length)
+    return Outcome(length, cost, excess + lack)
+
+
+@inlined
+def apply(plan: Plan, slot: int, draft: IntArray, outcome: Outcome) -> None:
+    adopt(plan, slot, draft, outcome.length, outcome.cost, outcome.breach)

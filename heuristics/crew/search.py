@@ -1,0 +1,77 @@
+"""Our search, as steps that a caller strings together: build, make legal with so many duties, make cheaper.
+
+Each step is a generator that yields after every slice of work, and returns its plan or None.
+"""
+
+from collections.abc import Generator, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from ...core.arrays import RandomState
+from ...core.deadline import Deadline, Pacer, now
+from ...instances.crew.arrays import DutyData
+from .annealing import DONE, LEGAL, Cooling, anneal, new_tally
+from .moves import neighbours_of
+from .plan import Plan, construct, duties_of, place_unplaced, plan_of
+
+Duties: TypeAlias = Sequence[Sequence[int]]
+Step: TypeAlias = Generator[None, None, list[list[int]] | None]
+K = dict(rhot=200.0, rcold=20.0, hot=0.02, cold=0.001)
+
+
+class DutySearch:
+    def __init__(self, data: DutyData, deadline: Deadline, random: RandomState, fixed_count: bool) -> None:
+        """With `fixed_count`, no step changes the number of duties that it starts with."""
+        self._data, self._random, self._fixed_count = data, random, fixed_count
+        self._near = neighbours_of(data)
+        self._deadline, self._pacer = deadline, Pacer(deadline, 200_000)
+        self._speed = 1e6
+
+    def affordable(self, moves: int, share: float) -> int:
+        """So many moves, or as many as fit in a share of the time left."""
+        if self._deadline.iterations is not None:
+            return moves
+        return int(min(moves, max(10_000, share * self._deadline.remaining() * self._speed)))
+
+    def build(self) -> Generator[None, None, list[list[int]]]:
+        """A greedy plan. Its duties may lack a break or be too short."""
+        count = len(self._data.start)
+        plan = plan_of(self._data, [], count)
+        for first in range(0, count, 5000):
+            if first:
+                yield
+            construct(self._data, plan, first, min(count, first + 5000))
+        return duties_of(plan.duty_of)
+
+    def repair(self, duties: Duties, count: int | None, moves: int) -> Step:
+        """A legal plan of at most `count` duties, or of any number. `duties` may leave trips out."""
+        slots = count or len(duties) + len(duties) // 4 + 3
+        data = self._data
+        by_driving = sorted(duties, key=lambda duty: -(data.end[list(duty)] - data.start[list(duty)]).sum())
+        plan = plan_of(data, by_driving[:slots], slots)
+        place_unplaced(data, plan)
+        cooling = Cooling(moves, K["rhot"], K["rcold"], True, 0.0, True, self._fixed_count)
+        return (yield from self._cool(plan, cooling, 1.0))
+
+    def improve(self, duties: Duties, count_first: bool, moves: int, heat: float = 1.0) -> Step:
+        """The best legal plan met while annealing from a legal one. With `count_first`, none has more duties."""
+        opens = not count_first
+        plan = plan_of(self._data, duties, len(duties) + 2 * (opens and not self._fixed_count))
+        scale = float(np.sum(plan.cost)) / len(duties) or 1.0
+        duty_price = 0.0
+        hot, cold = scale * K["hot"] * heat, scale * K["cold"]
+        cooling = Cooling(moves, hot, cold, False, duty_price, opens, self._fixed_count)
+        return (yield from self._cool(plan, cooling, hot / 100))
+
+    def _cool(self, plan: Plan, cooling: Cooling, breach_price: float) -> Step:
+        tally = new_tally(plan, breach_price)
+
+        def work(moves: int) -> bool:
+            return anneal(self._data, plan, self._near, cooling, tally, min(moves, 2_000_000), self._random)
+
+        began = now()
+        while not self._pacer.run(work):
+            yield
+            self._speed = tally.figures[DONE] / max(now() - began, 1e-3)
+        return duties_of(tally.best) if tally.figures[LEGAL] else None

@@ -1,0 +1,89 @@
+"""What the model and the search pass to each other."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from ...core.errors import Infeasible
+from ...core.rounding import round_up
+from ...instances.crew.arrays import cost_step, duty_data
+from ...models.columns import Columns, columns_of
+from ...models.crew.bounds import Counts, least_duty_cost
+from ...models.crew.coverage import cover_trips
+from ...models.crew.pricing import with_costs
+from .first_bounds import CrewRun, fewest_duties, refuse_trips
+
+Duties = Sequence[Sequence[int]]
+
+
+class Exchange:
+    """Plans go through the run. Every plan's duties, better or not, also wait here to become columns."""
+
+    def __init__(self, run: CrewRun) -> None:
+        self.run, self.instance = run, run.instance
+        self.data = duty_data(run.instance)
+        self.counted = "duties" in run.instance.objectives
+        self.fewest = run.instance.crews or fewest_duties(run.instance)[0]
+        self.step = cost_step(run.instance)
+        self.columns: deque[Columns] = deque(maxlen=100)
+        if run.best is not None:
+            self.offer(run.instance.indices(run.best))
+
+    @property
+    def best(self) -> Duties | None:
+        best = self.run.best
+        return None if best is None else self.instance.indices(best)
+
+    @property
+    def cost(self) -> float | None:
+        values = self.run.values
+        return None if values is None else values[-1]
+
+    def costed(self, duties: Duties) -> Columns:
+        return with_costs(self.data, columns_of(duties, [0.0] * len(duties)))
+
+    def is_plan(self, duties: Duties) -> bool:
+        """Whether these legal duties, which share no trip, are a whole plan."""
+        return sum(map(len, duties)) == len(self.data.start) and self.instance.crews in (None, len(duties))
+
+    def offer(self, duties: Duties) -> None:
+        columns = self.costed(duties)
+        self.columns.append(columns)
+        if self.run.improves((len(duties), columns.costs.sum())[not self.counted :]):
+            self.run.offer(self.instance.solution(duties))
+
+    def require_coverage(self) -> None:
+        """Raise Infeasible for a trip that no duty can hold. Alone it is legal, unless a rule asks for more."""
+        if self.run.best is None and (self.data.limits.break_required or self.data.limits.min_spread):
+            duties, stranded = cover_trips(self.data, self.run.deadline.part(0.5))
+            self.columns.append(duties)
+            if len(stranded):
+                refuse_trips(self.instance, [self.instance.trips[trip] for trip in stranded])
+
+    def counts(self) -> Counts:
+        """How many duties a plan can have that is at least as good as the best."""
+        values, most, cheapest = self.run.values, len(self.data.start), least_duty_cost(self.instance)
+        if self.instance.crews is not None:
+            most = self.instance.crews
+        elif values and self.counted:
+            most = values[0]
+        elif values and cheapest > 0:
+            most = min(most, int(values[0] / cheapest + 1e-6))
+        return Counts(self.fewest, most)
+
+    def raise_duties(self, bound: float, source: str) -> None:
+        most = self.instance.crews or len(self.data.start)
+        fewest = int(round_up(min(bound, most + 1)))
+        if fewest > most:
+            self.refuse()
+        self.fewest = max(self.fewest, fewest)
+        if self.counted:
+            self.run.raise_bound("duties", fewest, source)
+
+    def raise_cost(self, bound: float, source: str, counts: Counts) -> None:
+        """`bound` holds for plans with these `counts`."""
+        capped = self.counted and counts.most < len(self.data.start)
+        self.run.raise_bound("cost", round_up(bound, self.step), source, counts.most if capped else float("inf"))
+
+    def refuse(self) -> None:
+        exactly = "" if self.instance.crews is None else f"exactly {self.instance.crews} "
+        raise Infeasible(f"no set of {exactly}legal duties holds every trip once.")

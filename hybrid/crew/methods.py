@@ -1,0 +1,27 @@
+"""The methods of `crew`."""
+
+from .exchange import Exchange
+from .first_bounds import CrewRun
+from .model_side import ModelSide
+from .search_side import search_side
+
+
+def hybrid(run: CrewRun) -> None:
+    exchange = _opened(run)
+    searches = [search_side(exchange, stream) for stream in range(1, max(2, run.threads))]
+    run.together(*searches, ModelSide(exchange, refined=True).steps(), shares=[1] * len(searches) + [3])
+
+
+def exact(run: CrewRun) -> None:
+    run.together(ModelSide(_opened(run), refined=False).steps())
+
+
+def heuristic(run: CrewRun) -> None:
+    exchange = _opened(run)
+    run.together(*(search_side(exchange, stream + 1) for stream in range(run.threads)))
+
+
+def _opened(run: CrewRun) -> Exchange:
+    exchange = Exchange(run)
+    exchange.require_coverage()
+    return exchange

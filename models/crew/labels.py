@@ -1,0 +1,153 @@
+"""Partial duties, as pricing and enumeration grow them one trip at a time."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ...core.jit import inlined
+from ...instances.crew.arrays import CostCurve, DutyData
+from ...instances.crew.evaluation import closing_cost, on_curve, pay
+from .completion import SPLIT, TICKS, Completion, quotient
+
+Label: TypeAlias = Any
+LABEL = np.dtype(
+    [
+        ("estimate", "f8"),  # at most the reduced cost of any duty that begins like this
+        ("charged", "f8"),  # the estimate, without the table's part
+        ("ticks", "i4"),  # from the virtual start to the last trip's end
+        ("splits", "i4"),
+        ("linked", "f8"),  # the links' cost less the trips' duals
+        ("paid", "f8"),  # that, with the pay for the work so far
+        ("last_end", "i4"),  # when the last trip must end
+        ("work_end", "i4"),  # the same, if no other split is taken
+        ("first_end", "i4"),  # before when it must not end
+        ("driving_left", "i4"),
+        ("stretch_left", "i4"),  # driving left before a break
+        ("needs_break", "i4"),
+        ("start", "i4"),
+        ("work", "i4"),
+        ("driving", "i4"),
+        ("trip", "i4"),
+        ("parent", "i4"),
+    ]
+)
+
+
+@inlined
+def begin(data: DutyData, trip: int, label: Label) -> None:
+    """Make `label` a driver who has signed on and is about to work `trip`, with no gap."""
+    label.linked, label.start, label.trip = 0.0, data.start[trip], -1
+    label.work, label.driving, label.splits = data.limits.signing, 0, 0
+    label.stretch_left, label.needs_break = data.limits.max_stretch, data.limits.break_required
+
+
+@inlined
+def extend(data: DutyData, table: Completion, label: Label, trip: int, gap: int, cost: float, out: Label) -> float:
+    """Put in `out` the resources of `label` after a gap and `trip`, which add `cost`. Returns its estimate.
+
+    That is infinite when a limit is passed. `settle` completes a label that is kept.
+    """
+    limits, length = data.limits, data.end[trip] - data.start[trip]
+    split, rests = gap >= limits.min_split, gap >= limits.min_break and label.trip >= 0
+    spread = data.end[trip] - label.start + limits.signing
+    work, splits = label.work + length + (0 if split else gap), label.splits + split
+    stretch_left = (limits.max_stretch if rests else label.stretch_left) - length
+    if spread > limits.max_spread or work > limits.max_work or splits > limits.max_splits:
+        return np.inf
+    if stretch_left < 0 or label.driving + length > limits.max_driving:
+        return np.inf
+    out.linked, out.start, out.trip = label.linked + cost, label.start, trip
+    out.work, out.driving, out.splits = work, label.driving + length, splits
+    out.stretch_left, out.needs_break = stretch_left, label.needs_break and not rests
+    used = max(work, spread - limits.max_spread + limits.max_work) - limits.signing
+    out.ticks = quotient(used - table.into_tick[trip] + table.tick - 1, table.tick)
+    driving_left = min(limits.max_driving - out.driving, limits.max_work - work)
+    out.charged = out.linked + table.slope * work - table.driving_price * driving_left - table.error
+    state = quotient(limits.max_stretch - stretch_left - length, table.level) + table.levels * out.needs_break
+    out.estimate = out.charged + table.rest[min(splits, SPLIT), trip, out.ticks * table.states + state]
+    return out.estimate
+
+
+@inlined
+def estimate_after_rest(table: Completion, label: Label, trip: int, cost: float, shift: int, onto: int) -> float:
+    """A quick estimate for `label` going on to `trip` after a break or split, with a step from `link_step`."""
+    if label.ticks + shift >= TICKS:
+        return np.inf
+    layer = max(onto, min(label.splits, SPLIT))
+    return label.charged + cost + table.rested[np.uint64(layer), np.uint64(trip), np.uint64(label.ticks + shift)]
+
+
+@inlined
+def settle(data: DutyData, label: Label, day_end: int) -> None:
+    """Work out what `label` has left. Each limit is cut to what the others allow, so more labels compare."""
+    limits, end = data.limits, data.end[label.trip]
+    last_end = min(day_end, label.start + limits.max_spread - limits.signing)
+    label.work_end = min(last_end, end + limits.max_work - label.work)
+    label.last_end = last_end if label.splits < limits.max_splits else label.work_end
+    label.first_end = max(end, label.start + limits.min_spread - limits.signing)
+    label.driving_left = min(limits.max_driving - label.driving, label.work_end - end)
+    label.stretch_left = min(label.stretch_left, label.driving_left)
+    label.paid = label.linked + pay(data.weights, label.work)
+
+
+@inlined
+def closed_value(data: DutyData, label: Label) -> float:
+    """The cost less duals of the duty that ends here. Infinite if it may not."""
+    spread = data.end[label.trip] - label.start + data.limits.signing
+    if label.needs_break or spread < data.limits.min_spread:
+        return np.inf
+    return label.linked + closing_cost(data, label.work, label.driving, label.splits)
+
+
+@inlined
+def dominates(data: DutyData, label: Label, other: Label) -> bool:
+    """Whether every way to finish `other` is open to `label`, at the same trip, and costs it no more."""
+    if not (
+        (label.last_end >= other.last_end)
+        & (label.work_end >= other.work_end)
+        & (label.first_end <= other.first_end)
+        & (label.driving_left >= other.driving_left)
+        & (label.stretch_left >= other.stretch_left)
+        & (label.splits <= other.splits)
+        & (label.needs_break <= other.needs_break)
+    ):
+        return False
+    weights, longer = data.weights, label.work - other.work
+    # `pay` is convex, so a lead with less work only grows; with more work, it shrinks at the steepest slope.
+    if longer > 0:
+        lead = other.linked - label.linked - (weights.paid + weights.overtime) * longer
+    else:
+        lead = other.paid - label.paid
+    if lead < 0 or weights.idle_curve.beyond + weights.overtime_curve.beyond == 0:
+        return lead >= 0
+    more_paid = max(longer, max(label.work, weights.guaranteed) - max(other.work, weights.guaranteed))
+    idler = more_paid + other.driving - label.driving
+    return lead >= _greatest_rise(weights.idle_curve, idler) + _greatest_rise(weights.overtime_curve, longer)
+
+
+@inlined
+def insert(data: DutyData, labels: Any, base: int, top: int, fresh: Label) -> int:
+    """Put `fresh` among `labels[base:top]` unless one dominates it, and drop those that it dominates."""
+    place = base
+    while place < top and labels[place].estimate <= fresh.estimate:
+        if dominates(data, labels[place], fresh):
+            return top
+        place += 1
+    kept = place
+    for position in range(place, top):
+        if not dominates(data, fresh, labels[position]):
+            if kept != position:
+                labels[kept] = labels[position]
+            kept += 1
+    for position in range(kept, place, -1):
+        labels[position] = labels[position - 1]
+    labels[place] = fresh
+    return kept + 1
+
+
+@inlined
+def _greatest_rise(curve: CostCurve, seconds: int) -> float:
+    """The most that a curve can climb over this many seconds: at its foot, or over the step at its limit."""
+    if seconds <= 0:
+        return 0.0
+    return max(on_curve(curve, seconds), curve.beyond - on_curve(curve, curve.limit - seconds))

@@ -1,0 +1,78 @@
+"""Many different duties from one completion table, for pricing.
+
+The best duties under one set of duals all share the same few trips, and a master gains little from more than a
+handful of them. So these are built greedily along the table, and each lowers the duals of its own trips until it
+has nothing left to gain, which sends the next one elsewhere.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import FloatArray, IntArray
+from ...core.jit import inner, kernel
+from ...instances.crew.arrays import DutyData
+from ...instances.crew.evaluation import link_cost, missing_time
+from .completion import Completion, link_step
+from .labels import begin, closed_value, estimate_after_rest, extend
+
+
+@kernel
+def roll_out(
+    data: DutyData, table: Completion, duals: FloatArray, threshold: float, attempts: int, path: Any, knock: float
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """The arrays of `Columns`, without costs. `path` is scratch, with room for a duty's labels and two more."""
+    lowered, promise = duals.copy(), np.empty(len(duals))
+    for trip in range(len(duals)):
+        begin(data, trip, path[-1])
+        promise[trip] = extend(data, table, path[-1], trip, 0, 0.0, path[0])
+    starts, rows = np.zeros(attempts + 1, np.int64), np.empty(attempts * len(path), np.int32)
+    count = 0
+    for _ in range(attempts):
+        first = 0
+        for trip in range(len(duals)):
+            if promise[trip] - lowered[trip] < promise[first] - lowered[first]:
+                first = trip
+        if promise[first] - lowered[first] == np.inf:
+            break
+        length, value = _follow(data, table, lowered, first, path)
+        promise[first] = max(value, threshold) + lowered[first]
+        if length:
+            for position in range(length):
+                rows[starts[count] + position] = path[position].trip
+                lowered[path[position].trip] -= knock * max(0.0, threshold - value) / length
+            starts[count + 1] = starts[count] + length
+            count += 1
+    return starts[: count + 1], rows[: starts[count]], np.zeros(count)
+
+
+@inner
+def _follow(data: DutyData, table: Completion, duals: FloatArray, trip: int, path: Any) -> tuple[int, float]:
+    """Always take the most promising trip. Returns the length and value of the best legal duty on the way."""
+    limits, scratch = data.limits, path[-1]
+    begin(data, trip, scratch)
+    extend(data, table, scratch, trip, 0, -duals[trip], path[0])
+    length, best, depth = 0, np.inf, 0
+    while trip >= 0:
+        label = path[depth]
+        depth += 1
+        if closed_value(data, label) < best:
+            length, best = depth, closed_value(data, label)
+        trip, least = -1, best
+        for after in range(label.trip + 1, len(duals)):
+            gap = data.start[after] - data.end[label.trip]
+            if data.start[after] - label.start > limits.max_spread - limits.signing:
+                break
+            if gap >= limits.min_split and label.splits == limits.max_splits:
+                break
+            if missing_time(data, label.trip, after) > 0:
+                continue
+            cost = link_cost(data, label.trip, after) - duals[after]
+            if gap >= limits.min_break:
+                charge, shift, onto = link_step(data, table, label.trip, after)
+                if estimate_after_rest(table, label, after, cost + charge, shift, onto) >= least:
+                    continue
+            if extend(data, table, label, after, gap, cost, scratch) < least:
+                trip, least = after, scratch.estimate
+                path[depth] = scratch
+    return length, best

@@ -1,0 +1,116 @@
+"""A restricted master solved roughly by the method of multipliers.
+
+It minimises `cost.x + duals.(1 - Ax) + stiffness / 2 * |1 - Ax|^2` over x >= 0, one column at a time, and moves
+the centre of the duals a little after each solve. The quadratic term keeps the duals near that centre, which
+stabilises column generation, and a sweep is linear in the pool's size, where the simplex method stalls on
+thousands of degenerate rows. Nothing here is a bound: pricing turns any duals into one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray, IntArray, RandomState
+from ..core.jit import kernel
+from ..core.rng import shuffle
+from .columns import Columns, columns_of
+
+
+class CountRow(NamedTuple):
+    """The number of columns should be `target`. Each one more costs `over`, and each one fewer `under`."""
+
+    target: float
+    over: float
+    under: float = 0.0
+
+
+class ProximalMaster:
+    def __init__(self, duals: FloatArray, count_dual: float, count: CountRow, random: RandomState) -> None:
+        self.columns = columns_of()
+        self.values = np.zeros(0)
+        self.count = count
+        self.duals, self.count_dual = duals.copy(), count_dual
+        self._centre, self._count_centre = duals.copy(), count_dual
+        self._random = random
+
+    def add(self, columns: Columns) -> int:
+        """Returns how many were new."""
+        fresh = columns.new_to(self.columns, len(self.duals))
+        self.columns = self.columns.joined(fresh)
+        self.values = np.concatenate([self.values, np.zeros(fresh.size)])
+        return fresh.size
+
+    def reduced_costs(self) -> FloatArray:
+        return self.columns.costs - self.columns.sums(self.duals) - self.count_dual
+
+    def trim(self, size: int) -> None:
+        """Forget the unused columns of highest reduced cost, down to `size` columns."""
+        kept = np.sort(np.argsort(np.where(self.values > 0, -np.inf, self.reduced_costs()))[:size])
+        self.columns, self.values = self.columns.take(kept), self.values[kept]
+
+    def shortfalls(self) -> FloatArray:
+        """For each row, 1 less how often it is covered."""
+        entries = np.repeat(self.values, np.diff(self.columns.starts))
+        return 1 - np.bincount(self.columns.rows, entries, len(self.duals))
+
+    def solve(self, stiffness: float, pull: float, sweeps: int) -> None:
+        """`stiffness` is the rise of an uncovered row's dual; `pull`, how far the centre follows the duals."""
+        now = np.append(self.duals, self.count_dual)
+        if not hasattr(self, "_trail"):
+            self._trail = now.copy()
+        self._trail += 0.1 * (now - self._trail)
+        centre = now + pull * 0.1 * (now - self._trail)
+        self._centre, self._count_centre = centre[:-1], centre[-1]
+        self.duals = self._centre + stiffness * self.shortfalls()
+        price = self._count_centre + stiffness * (self.count.target - self.values.sum())
+        self.count_dual = _descend(
+            self.columns, self.values, self.duals, price, self.count, stiffness, sweeps, self._random
+        )
+
+    def without(self, rows: BoolArray, taken: int) -> "ProximalMaster":
+        """The master that is left once `taken` columns have covered `rows`. The other rows are renumbered."""
+        left, count = ~rows, self.count._replace(target=self.count.target - taken)
+        rest = ProximalMaster(self.duals[left], self.count_dual, count, self._random)
+        kept = self.columns.within(left)
+        rest.columns = self.columns.take(kept).renumbered(np.cumsum(left) - 1)
+        rest.values = self.values[kept]
+        return rest
+
+
+@kernel
+def _descend(
+    columns: Columns,
+    values: FloatArray,
+    duals: FloatArray,
+    price: float,
+    count: CountRow,
+    stiffness: float,
+    sweeps: int,
+    random: RandomState,
+) -> float:
+    """Coordinate descent. Mutates `values` and `duals`, and returns the count row's dual.
+
+    Every eighth sweep visits all columns; the others, only those that were then in use.
+    """
+    order: IntArray = np.arange(len(values))
+    active = len(values)
+    for sweep in range(sweeps):
+        visited = len(values) if sweep % 8 == 0 else active
+        shuffle(random, order, visited)
+        active = 0
+        for position in range(visited):
+            column = order[position]
+            first, last = columns.starts[column], columns.starts[column + 1]
+            slope = columns.costs[column] - min(max(price, -count.over), count.under)
+            for entry in range(first, last):
+                slope -= duals[np.uint32(columns.rows[entry])]
+            if slope >= 0 and values[column] == 0:
+                continue
+            change = max(-values[column], -slope / (stiffness * (last - first + 1)))
+            values[column] += change
+            price -= stiffness * change
+            for entry in range(first, last):
+                duals[np.uint32(columns.rows[entry])] -= stiffness * change
+            order[position], order[active] = order[active], column
+            active += 1
+    return min(max(price, -count.over), count.under)
