@@ -1,5 +1,6 @@
 """`solve` and `demo`."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -43,6 +44,8 @@ def solve(
     plan = None if start is None else api.load_solution(instance, start)
     if plan is not None and not (verdict := api.check(instance, plan)).feasible:
         typer.echo(check_summary(verdict), err=True)
+        if as_json:
+            print(json.dumps(verdict.to_dict(), indent=1))
         raise typer.Exit(BROKEN_RULE)
     solver = api.solve
     if seeds not in (None, 1) or jobs != 1 or scheduler is not None:

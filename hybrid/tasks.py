@@ -89,6 +89,8 @@ def tell(news: Any = None) -> None:
 def _check_usage(jobs: int, scheduler: str | None) -> None:
     if jobs < 1:
         raise InputError("The number of jobs must be 1 or more.")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("The scheduler's address is empty. Give the one that `dask scheduler` prints.")
     if jobs > 1 and scheduler is not None:
         raise InputError("A cluster's workers set how many tasks run at once. Leave out --jobs.")
 

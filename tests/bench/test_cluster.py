@@ -16,6 +16,7 @@ from support import ROOT, started, wait_until, write_instance
 from tightgap.hybrid.tasks import run_tasks
 
 distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +28,9 @@ def cluster(tmp_path_factory):
     options = {"module": "dask", "cwd": home, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     options["env"] = os.environ | {"PYTHONPATH": str(ROOT / "tests"), "DASK_TEMPORARY_DIRECTORY": str(home)}
     with ExitStack() as stack:
-        stack.enter_context(started("scheduler", *local, "--port", 0, "--scheduler-file", contact, **options))
+        scheduler = stack.enter_context(
+            started("scheduler", *local, "--port", 0, "--scheduler-file", contact, **options)
+        )
         wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
         address = json.loads(contact.read_text())["address"]
         workers = [
@@ -36,11 +39,17 @@ def cluster(tmp_path_factory):
         ]
         client = stack.enter_context(distributed.Client(address, set_as_default=False))
         client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=address, workers=workers, client=client)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers, client=client)
 
 
 def busy_workers(cluster):
     return sum(cluster.client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+
+
+def test_the_test_cluster_listens_on_loopback_only(cluster):
+    processes = [psutil.Process(process.pid) for process in (cluster.scheduler, *cluster.workers)]
+    sockets = [item for process in processes for item in process.net_connections()]
+    assert {item.laddr.ip for item in sockets if item.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
 
 
 def test_outcomes_news_and_errors_come_back(cluster):

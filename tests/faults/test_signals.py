@@ -3,14 +3,32 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 
 import pytest
 
 import tightgap
 from support import started, write_instance
+from tightgap.hybrid.problems import NAMES
 
 SIGNALS = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
 PATIENCE = 15
+# From outside, a signal would race with a solver that may close the gap at once.
+SIGNAL_AT_FIRST_PLAN = """
+import os, sys, time, tightgap.cli
+from tightgap.hybrid.run import Run
+
+def offer(run, solution, offer=Run.offer):
+    kept = offer(run, solution)
+    if run.instance.problem in sys.argv and not tightgap.cli.signals.received.is_set():
+        os.kill(os.getpid(), {number})
+        time.sleep(0.3)
+    return kept
+
+Run.offer, Run.closed = offer, lambda run: False
+tightgap.cli.main()
+"""
 
 
 def stop(process, number):
@@ -40,22 +58,15 @@ def test_while_compiling(tmp_path, number):
     assert document["objectives"][0]["bound"] > 0
 
 
-@pytest.mark.parametrize(
-    ("problem", "size", "number"),
-    [
-        ("crew", 800, signal.SIGINT),
-        ("vehicle-crew", 200, signal.SIGTERM),
-        ("roster", 100, signal.SIGINT),
-        ("ctsp", 1500, signal.SIGTERM),
-        ("pdptw", 200, signal.SIGINT),
-    ],
-)
-def test_while_solving_the_best_plan_is_written(tmp_path, problem, size, number):
-    instance = tightgap.generate(problem, size)
+def test_while_solving_the_best_plan_is_written(tmp_path, problem):
+    number = (signal.SIGINT, signal.SIGTERM)[NAMES.index(problem) % 2]
+    instance = tightgap.generate(problem, 60)
     source = write_instance(instance, tmp_path / "in")
-    with started("solve", problem, *source, "--time-limit", 600, "--json", "--out", tmp_path) as solve:
-        next(line for line in solve.stderr if "best" in line and "best -" not in line)
-        document = json.loads(stop(solve, number))
+    script = SIGNAL_AT_FIRST_PLAN.format(number=int(number))
+    command = [sys.executable, "-c", script, "solve", problem, *source, "--json", "--out", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=900)
+    assert done.returncode == 130, done.stderr
+    document = json.loads(done.stdout)
     assert document == json.loads((tmp_path / "result.json").read_text())
     assert document["stop_reason"] == "interrupted"
     assert tightgap.check(instance, document).feasible
