@@ -52,23 +52,26 @@ class Neighbourhood(NamedTuple):
 
 
 def vns(board: Board, version: Version, seed: int) -> Iterator[None]:
-    data, rng = board.encoding.data, random_state(seed)
-    current = new_state(data, (yield from _first_roster(board, seed)).copy())
-    samples = 0
-    while len(current.balance) > 1:
-        k = 1
-        while k <= version.max_swaps:
-            trial = current._replace(roster=current.roster.copy(), balance=current.balance.copy())
-            change = shake(data, trial, rng, Neighbourhood(version.shake, k))
-            r = 1
-            while r <= k:
-                gain = descend(data, trial, rng, Neighbourhood(version.descent, r))
-                change, r = change + gain, 1 if gain < 0 else r + 1
-                samples += 1
-                if samples % _SAMPLES_IN_SLICE == 0:
-                    board.post((trial if change < 0 else current).roster)
-                    yield
-            current, k = (trial, 1) if change < 0 else (current, k + 1)
+    """Its moves keep the number of drivers, so it ends once the overtime can fall no further."""
+    encoding, rng = board.encoding, random_state(seed)
+    current = new_state(encoding.data, (yield from _first_roster(board, seed)).copy())
+    overtime, k, samples = encoding.overtime(current.roster), 1, 0
+    while overtime > encoding.least_overtime and len(current.balance) > 1:
+        trial = current._replace(roster=current.roster.copy(), balance=current.balance.copy())
+        change = shake(encoding.data, trial, rng, Neighbourhood(version.shake, k))
+        r = 1
+        while r <= k:
+            step = descend(encoding.data, trial, rng, Neighbourhood(version.descent, r))
+            change, r = change + step, 1 if step < 0 else r + 1
+            samples += 1
+            if samples % _SAMPLES_IN_SLICE == 0:
+                board.post((trial if change < 0 else current).roster)
+                yield
+        if change < 0:
+            current, overtime, k = trial, overtime + change, 1
+        else:
+            k = k % version.max_swaps + 1
+    board.post(current.roster)
 
 
 def _first_roster(board: Board, seed: int) -> Generator[None, None, Roster]:

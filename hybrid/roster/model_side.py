@@ -11,34 +11,76 @@ from ...models.roster.demands import too_few
 from .board import Board
 
 if TYPE_CHECKING:
-    from ...models.roster.days_off import Outline
+    from ...models.roster.days_off import DaysOffModel, Outline
 
 MIP_ALONE, MIP_BESIDE_SEARCH = 60_000, 10_000
 """The most assignment variables with which the MIP is tried."""
 _DRIVERS_IN_STEP = 1000
 
 
-def bound_steps(board: Board, share: float = 0.25) -> Generator[None, None, "Outline | None"]:
-    """Solve the days-off model, in at most this share of the time left."""
+def bound_steps(board: Board) -> Iterator[None]:
+    """The days-off model for its bound alone, in a small part of the time."""
+    if relaxed := (yield from _relaxed(board, 0.1)):
+        model, bound = relaxed
+        _raise_drivers(board, model.solve(bound, board.run.deadline.part(0.1))[0])
+
+
+def model_steps(board: Board, alone: bool) -> Iterator[None]:
+    """`alone` is for the method `exact`, where no search makes a first plan or shares the time."""
+    run, rng = board.run, np.random.default_rng(board.run.seed)
+    if alone and board.best is None:
+        yield from _warm_start(board, None, rng)
+    yield from _outlines(board, 0.7 if alone or run.threads > 1 else 0.4, rng)
+    work = math.inf if alone and run.deadline.iterations is None else 1.0
+    while True:
+        if (yield from _reassign_days(board, rng)):
+            yield
+        elif _mip_size(board) <= (MIP_ALONE if alone else MIP_BESIDE_SEARCH):
+            from .proof import prove
+
+            yield from prove(board, work, run.threads if alone else 1)
+            work *= 2
+        else:
+            return
+
+
+def _outlines(board: Board, share: float, rng: np.random.Generator) -> Iterator[None]:
+    """A rounded outline, then the best one, each for as long as the number of drivers is open."""
+    deadline = board.run.deadline
+    if not (relaxed := (yield from _relaxed(board, share))):
+        return
+    model, bound = relaxed
+    if outline := model.round_off(deadline.part(0.1)):
+        yield from _warm_start(board, outline, rng)
+    yield
+    if _drivers_open(board):
+        bound, outline = model.solve(bound, deadline.part(share))
+        _raise_drivers(board, bound)
+        yield
+        if outline and _drivers_open(board):
+            yield from _warm_start(board, outline, rng)
+
+
+def _relaxed(board: Board, share: float) -> Generator[None, None, "tuple[DaysOffModel, int] | None"]:
+    """Raise the bound of the days-off LP. Returns the model and that bound if the drivers are still open."""
+    if not _drivers_open(board):
+        return None
     from ...models.roster.days_off import DaysOffModel
     from ...models.roster.patterns import pattern_network
 
-    run = board.run
     network = pattern_network(board.encoding.data)
     if network is None or not network.complete:
-        run.note("The days-off model is too large to hold every rule, which may weaken the bound on drivers.")
+        board.run.note(
+            "The days-off model is too large for every rule, which may weaken the bound on drivers."
+        )
     if network is None:
         return None
     model = DaysOffModel(board.encoding, network.arcs)
     yield
-    bound = model.relax(run.deadline.part(2 * share))
+    bound = model.relax(board.run.deadline.part(share))
     _raise_drivers(board, bound)
-    if bound == 0 or not _drivers_open(board):
-        return None
     yield
-    bound, outline = model.solve(int(bound), run.deadline.part(share))
-    _raise_drivers(board, bound)
-    return outline
+    return (model, int(bound)) if bound > 0 and _drivers_open(board) else None
 
 
 def _raise_drivers(board: Board, bound: float) -> None:
@@ -47,28 +89,6 @@ def _raise_drivers(board: Board, bound: float) -> None:
             too_few(board.encoding, "no choice of their days off, kinds and bands covers every day")
         )
     board.run.raise_bound("drivers", bound, "days-off model")
-
-
-def model_steps(board: Board, alone: bool) -> Iterator[None]:
-    """`alone` is for the method `exact`, where no search is there to take drafts or to share the time."""
-    rng = np.random.default_rng(board.run.seed)
-    if alone:
-        yield from _warm_start(board, None, rng)
-    if _drivers_open(board):
-        outline = yield from bound_steps(board)
-        yield
-        if outline is not None and _drivers_open(board):
-            yield from _warm_start(board, outline, rng)
-    work = math.inf if alone and board.run.deadline.iterations is None else 1.0
-    while True:
-        improved = yield from _reassign_days(board, rng)
-        if not improved and _mip_size(board) <= (MIP_ALONE if alone else MIP_BESIDE_SEARCH):
-            from .proof import prove
-
-            yield from prove(board, work, board.run.threads if alone else 1)
-            work *= 2
-        elif not improved:
-            return
 
 
 def _drivers_open(board: Board) -> bool:
@@ -82,7 +102,7 @@ def _warm_start(board: Board, outline: "Outline | None", rng: np.random.Generato
     roster, complete = yield from warm_start(board.encoding, outline or blank_outline(board.encoding), rng)
     if complete:
         board.post(roster)
-    if outline is not None and _drivers_open(board):
+    if outline is not None and (board.best is None or len(outline.team.grid) < len(board.best.grid)):
         board.drafts.append(roster.take(np.arange(len(outline.team.grid))))
 
 

@@ -80,6 +80,10 @@ def read_duties(source: Any, rules: Rules) -> tuple[list[Listed], list[str]]:
     notes = []
     if not all(row.optional("work_minutes") for row in table.rows):
         notes.append("A duty with no work_minutes is work from its start to its end.")
+    if long := [duty.id for _, duty, _ in listed if duty.work > duty.end - duty.start]:
+        notes.append(
+            f"Work is taken as given where it exceeds a duty's start to its end, as in duty {long[0]}."
+        )
     return listed, notes
 
 

@@ -96,7 +96,8 @@ def _duty_records(instance: RosterInstance) -> Records:
     def cells(duty: Duty) -> tuple[Any, ...]:
         return duty.id, format_time(duty.start), format_time(duty.end), _minutes(duty.work), duty.kind
 
-    rows = [(day_type, *cells(duty)) for day_type, duties in instance.duties.items() for duty in duties]
+    day_types = dict.fromkeys(day.day_type for day in instance.days)
+    rows = [(day_type, *cells(duty)) for day_type in day_types for duty in instance.duties.get(day_type, ())]
     return Records(_DUTY_COLUMNS, rows)
 
 

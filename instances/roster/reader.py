@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from pydantic import field_validator
+
 from ...core.errors import InputError, suggest
 from ..fields import Settings
 from ..rules import Rules, RulesSource, load_rules, read_options_and_rules
@@ -30,6 +32,13 @@ class RosterOptions(Settings):
     saturday: Any = None
     """Saturday's duties, beside an input that holds only the weekdays'."""
     sunday: Any = None
+
+    @field_validator("*")
+    @classmethod
+    def _table(cls, value: Any) -> Any:
+        if isinstance(value, int | float | list | tuple):
+            raise ValueError("This must name a file")
+        return value
 
 
 def read_roster(source: Any, rules: RulesSource, settings: Mapping[str, Any]) -> RosterInstance:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from ...core.arrays import BoolArray, IntArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.rounding import round_up
 from ...instances.roster.arrays import NO_LIMIT, Encoding, Roster
@@ -31,7 +31,7 @@ ANY = -1
 """The band of a relief driver's line, and the kind of a line with no weekday duty."""
 _REPEATABLE_NODES = 500
 _SMALL_DEPOT = 200
-_NEAR = 4
+_NEAR = 3
 _TOLERANCE = 1e-4
 
 
@@ -77,6 +77,12 @@ class DaysOffModel:
         self._relaxed = np.array(self._highs.getSolution().col_value)
         return round_up(self._highs.getInfo().objective_function_value - _TOLERANCE)
 
+    def round_off(self, deadline: Deadline) -> Outline | None:
+        """After `relax`: a quick outline from the LP's own patterns, often a driver or two too large."""
+        counts = self._relaxed
+        self._solve_within(counts - _NEAR, np.where(counts > _TOLERANCE, counts + _NEAR, 0), deadline)
+        return self._found()
+
     def solve(self, bound: int, deadline: Deadline) -> tuple[int, Outline | None]:
         """After `relax` gave `bound`: a bound no lower, and the best outline found in time.
 
@@ -85,22 +91,28 @@ class DaysOffModel:
         nothing.
         """
         most, counts = bound + bound // 8 + 3, self._relaxed
-        small = most <= _SMALL_DEPOT
-        lower = np.zeros_like(counts) if small else np.maximum(np.floor(counts) - _NEAR, 0)
-        upper = np.full_like(counts, most) if small else np.ceil(counts) + _NEAR
-        self._highs.changeColsBounds(len(counts), np.arange(len(counts), dtype=np.int32), lower, upper)
+        if most > _SMALL_DEPOT:
+            self._solve_within(counts - _NEAR, counts + _NEAR, deadline)
+            return bound, self._found()
+        if not self._solve_within(np.zeros_like(counts), np.full_like(counts, most), deadline):
+            return most + 1, None
+        proved = round_up(self._highs.getInfo().mip_dual_bound - _TOLERANCE)
+        return int(max(bound, min(proved, most + 1))) if math.isfinite(proved) else bound, self._found()
+
+    def _solve_within(self, lower: FloatArray, upper: FloatArray, deadline: Deadline) -> bool:
+        """False if it is proved that no integer counts lie between these."""
+        columns = np.arange(len(lower), dtype=np.int32)
+        self._highs.changeColsBounds(len(columns), columns, np.floor(lower).clip(0), np.ceil(upper))
         self._highs.clearSolver()
         set_options(self._highs, solve_relaxation=False)
         if deadline.iterations is not None:
             set_options(self._highs, mip_max_nodes=_REPEATABLE_NODES)
-        status, info = run_mip(self._highs, deadline), self._highs.getInfo()
-        if small and status == highspy.HighsModelStatus.kInfeasible:
-            bound = most + 1
-        elif small and math.isfinite(info.mip_dual_bound):
-            bound = max(bound, min(int(round_up(info.mip_dual_bound - _TOLERANCE)), most + 1))
-        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            return bound, None
-        return bound, self._outline(np.rint(self._highs.getSolution().col_value).astype(int))
+        return run_mip(self._highs, deadline) != highspy.HighsModelStatus.kInfeasible
+
+    def _found(self) -> Outline | None:
+        if self._highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return None
+        return self._outline(np.rint(self._highs.getSolution().col_value).astype(int))
 
     def _count(self, cost: float = 0.0, whole: bool = True) -> int:
         column = self._highs.getNumCol()
