@@ -1,0 +1,52 @@
+"""What the model and the searches pass to each other."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ...instances.vehicle_crew.arrays import Schedule, joint_data
+from ...instances.vehicles.arrays import chains, successors
+from .first_bounds import JointRun
+
+
+class Exchange:
+    """Legal plans go through the run. The model's rough plans wait in `drafts` for a search to refine them."""
+
+    def __init__(self, run: JointRun) -> None:
+        self.run, self.instance = run, run.instance
+        self.data = joint_data(run.instance)
+        self.trips = len(run.instance.trips)
+        self.free_blocks = not run.instance.keep_blocks
+        self.drafts: deque[Schedule] = deque(maxlen=3)
+
+    @property
+    def best(self) -> Schedule | None:
+        best = self.run.best
+        return best and Schedule(*(successors(lists, self.trips) for lists in self.instance.indices(best)))
+
+    @property
+    def cost(self) -> float:
+        """Of the best plan. Infinite without one."""
+        return (self.run.values or (math.inf,))[0]
+
+    @property
+    def duty_cost(self) -> float:
+        """About what a duty costs, and above 0."""
+        weights = self.data.duty.weights
+        least = weights.per_duty + weights.paid * max(weights.guaranteed, 3600)
+        buses = self.data.prices.per_vehicle + float(np.mean(self.data.bus.pull_out_cost))
+        return self.data.prices.crew_weight * least or buses or 1.0
+
+    def offer(self, schedule: Schedule, cost: float) -> None:
+        """A legal plan, and about what it costs."""
+        if self.run.improves([cost]):
+            self.run.offer(self.instance.solution(*map(chains, schedule)))
+
+    def offer_if_legal(self, schedule: Schedule) -> float:
+        """Returns the plan's cost, or infinity if it breaks a rule."""
+        check = self.run.problem.check(self.instance, self.instance.solution(*map(chains, schedule)))
+        if not check.feasible:
+            return math.inf
+        self.offer(schedule, check.values["cost"])
+        return check.values["cost"]

@@ -1,0 +1,29 @@
+"""What `vehicles` offers."""
+
+from ...instances.crew import CrewInstance
+from ...instances.crew.output import instance_files
+from ...instances.vehicles import VehicleInstance, VehicleSolution
+from ...instances.vehicles.checker import check_vehicles
+from ...instances.vehicles.describe import describe_vehicles, read_blocks, vehicle_files
+from ...instances.vehicles.reader import generate_vehicles, read_vehicles
+from ..problems import Problem, lazy_methods
+from .first_bounds import first_bounds
+
+_EXACT = lazy_methods(f"{__name__}.methods", "exact")["exact"]
+
+PROBLEM = Problem[VehicleInstance, VehicleSolution](
+    read=read_vehicles,
+    generate=generate_vehicles,
+    instance_files=lambda instance: instance_files(CrewInstance(instance.timetable, instance.rules)),
+    items=lambda instance: list(instance.index),
+    subset=VehicleInstance.with_only,
+    solution_type=VehicleSolution,
+    read_solution=read_blocks,
+    given_solution=VehicleInstance.given,
+    check=check_vehicles,
+    describe=describe_vehicles,
+    solution_files=vehicle_files,
+    first_bounds=first_bounds,
+    # The flow is quicker than any search, so every method is the exact one.
+    methods=dict.fromkeys(("hybrid", "exact", "heuristic"), _EXACT),
+)

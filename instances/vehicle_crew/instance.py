@@ -1,0 +1,106 @@
+"""The vehicle-crew problem and its plans."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...core.errors import InputError
+from ..base import Instance, Solution
+from ..clock import DAY, parse_time
+from ..crew import CrewInstance, Duty
+from ..rules import Rules
+from ..timetable import Timetable, Trip
+from ..vehicles import Block, VehicleInstance
+from ..vehicles.checker import check_vehicles
+
+
+class VehicleCrewSolution(Solution):
+    blocks: tuple[Block, ...]
+    duties: tuple[Duty, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class VehicleCrewInstance(Instance):
+    """Every trip goes into one block and one duty. A trip's driver also drives the empty runs around it."""
+
+    problem = "vehicle-crew"
+    objectives = ("cost",)
+
+    timetable: Timetable
+    rules: Rules
+
+    def __post_init__(self) -> None:
+        assumed = list(self.vehicles.assumptions)
+        if self.keep_blocks:
+            if broken := check_vehicles(self.vehicles, self.vehicles.given()).violations:
+                raise InputError(
+                    f"{self.timetable.name}: the blocks cannot be kept, because {broken[0].message}. Give the "
+                    "real times with --set deadheads=FILE. `check vehicles` lists every broken rule."
+                )
+            assumed.append("The timetable's own blocks are kept, and the bound is for plans that keep them.")
+        object.__setattr__(self, "name", self.timetable.name)
+        object.__setattr__(self, "assumptions", tuple(assumed))
+
+    def __repr__(self) -> str:
+        return f"<vehicle-crew instance {self.name}: {len(self.trips)} trips>"
+
+    @cached_property
+    def vehicles(self) -> VehicleInstance:
+        """The buses' half of the problem."""
+        return VehicleInstance(self.timetable, self.rules)
+
+    @property
+    def crew(self) -> CrewInstance:
+        """The duty rules, with the depot as one of the places."""
+        return self.vehicles.crew
+
+    @property
+    def trips(self) -> tuple[Trip, ...]:
+        """In the order that blocks and duties work them. Solvers index this."""
+        return self.vehicles.trips
+
+    @property
+    def keep_blocks(self) -> bool:
+        return self.rules.vehicle_crew.keep_blocks
+
+    @cached_property
+    def kept_blocks(self) -> list[list[int]] | None:
+        return self.vehicles.indices(self.vehicles.given().blocks) if self.keep_blocks else None
+
+    @cached_property
+    def reliefs(self) -> dict[str, int]:
+        """By trip id, the seconds that the bus must stand after it for its driver to leave."""
+        rules = self.rules.vehicle_crew
+        peaks = [((parse_time(first) or 0), (parse_time(last) or 0) + 60) for first, last in rules.peaks]
+
+        def minutes(time: int) -> float:
+            in_peak = any((time - first) % DAY < last - first for first, last in peaks)
+            return rules.peak_relief if in_peak else rules.relief
+
+        return {trip.id: round(60 * minutes(trip.end)) for trip in self.trips}
+
+    @cached_property
+    def caps(self) -> tuple[int, int]:
+        """How many returns to the depot, and how many split duties, are free."""
+        rules = self.rules.vehicle_crew
+        if rules.excess_split_block == rules.excess_split_duty == 0:
+            return len(self.trips), len(self.trips)
+        fleet = self.vehicles.minimum_fleet if rules.fleet is None else rules.fleet
+        return math.floor(rules.split_block_cap * fleet + 1e-9), math.floor(
+            rules.split_duty_cap * fleet + 1e-9
+        )
+
+    def with_only(self, trips: Iterable[str]) -> "VehicleCrewInstance":
+        return VehicleCrewInstance(self.vehicles.with_only(trips).timetable, self.rules)
+
+    def solution(
+        self, blocks: Iterable[Sequence[int]], duties: Iterable[Sequence[int]]
+    ) -> VehicleCrewSolution:
+        """A plan from lists of trip indices. Blocks that are kept keep their ids."""
+        buses = self.vehicles.given() if self.keep_blocks else self.vehicles.solution(blocks)
+        return VehicleCrewSolution(blocks=buses.blocks, duties=self.crew.solution(duties).duties)
+
+    def indices(self, solution: VehicleCrewSolution) -> tuple[list[list[int]], list[list[int]]]:
+        """The trip indices of a legal plan's blocks and duties."""
+        return self.vehicles.indices(solution.blocks), self.vehicles.indices(solution.duties)

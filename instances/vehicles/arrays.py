@@ -1,0 +1,146 @@
+"""A vehicle instance as arrays, and its rules compiled: what models and searches share. Times are seconds."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import FloatArray, IntArray
+from ...core.jit import inlined, inner
+from ..crew.arrays import NEVER
+from ..rules.vehicle import LimitCurve
+from .instance import VehicleInstance
+
+IMPOSSIBLE, DIRECT, VIA_DEPOT = range(3)
+"""The ways from one trip to a bus's next."""
+
+
+class Tariff(NamedTuple):
+    """The cost of one run or wait: `rate` a minute, plus a curve if `scale` is above 0."""
+
+    rate: float
+    scale: float = 0.0
+    power: float = 1.0
+    limit: int = NEVER
+    beyond: float = 0.0
+
+
+class BusData(NamedTuple):
+    """Trips are numbered as in `VehicleInstance.trips`, so a block's numbers rise."""
+
+    start: IntArray  # (trips,)
+    end: IntArray  # (trips,)
+    origin: IntArray  # (trips,) a stop
+    destination: IntArray  # (trips,) a stop
+    line: IntArray  # (trips,)
+    layover: IntArray  # (trips,) least standing time after the trip
+    deadhead: IntArray  # (stops, stops) NEVER when unknown
+    deadhead_cost: FloatArray  # (stops, stops)
+    pull_out: IntArray  # (stops,)
+    pull_in: IntArray  # (stops,)
+    pull_out_cost: FloatArray  # (stops,)
+    pull_in_cost: FloatArray  # (stops,)
+    waiting: Tariff
+    line_change: float
+    max_wait: int
+    """NEVER when a bus returns to the depot wherever that is cheaper."""
+    min_stay: int
+
+
+def bus_data(instance: VehicleInstance) -> BusData:
+    trips, stops = instance.trips, instance.crew.stops
+    rules, costs = instance.rules.vehicle, instance.rules.vehicle_cost
+    number = {stop: position for position, stop in enumerate(stops)}
+    times = (instance.travel.seconds(origin, destination) for origin in stops for destination in stops)
+    deadhead = np.fromiter((NEVER if time is None else time for time in times), np.int64)
+    runs = (
+        deadhead.reshape(len(stops), len(stops)),
+        np.fromiter(map(instance.pull_out, stops), np.int64),
+        np.fromiter(map(instance.pull_in, stops), np.int64),
+    )
+    running = _tariff(costs.deadhead, costs.deadhead_curve, instance.deadhead_limit)
+    run_costs = [_charges(running, seconds) for seconds in runs]
+    return BusData(
+        np.array([trip.start for trip in trips], np.int64),
+        np.array([trip.end for trip in trips], np.int64),
+        np.array([number[trip.start_stop] for trip in trips], np.int64),
+        np.array([number[trip.end_stop] for trip in trips], np.int64),
+        np.unique([trip.route for trip in trips], return_inverse=True)[1].astype(np.int64),
+        np.full(len(trips), round(60 * rules.min_layover), np.int64),
+        runs[0],
+        run_costs[0],
+        runs[1],
+        runs[2],
+        run_costs[1],
+        run_costs[2],
+        _tariff(costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit)),
+        float(costs.line_change),
+        NEVER if rules.max_wait is None else round(60 * rules.max_wait),
+        round(60 * max(rules.min_depot_stay, rules.min_layover)),
+    )
+
+
+def _tariff(rate: float, curve: LimitCurve | None, limit: int) -> Tariff:
+    if curve is None:
+        return Tariff(float(rate))
+    at_limit = curve.scale * limit / 60
+    power = math.log(curve.top, at_limit) if at_limit > 1 else 1.0
+    return Tariff(float(rate), float(curve.scale), power, limit, float(curve.beyond))
+
+
+def _charges(tariff: Tariff, seconds: IntArray) -> FloatArray:
+    distinct, position = np.unique(seconds, return_inverse=True)
+    return np.array([charge(tariff, int(time)) for time in distinct], float)[position].reshape(seconds.shape)
+
+
+@inlined
+def charge(tariff: Tariff, seconds: int) -> float:
+    minutes = seconds / 60
+    if tariff.scale == 0 or seconds <= 0:
+        return tariff.rate * max(minutes, 0.0)
+    if seconds > tariff.limit:
+        return (tariff.rate + tariff.beyond) * minutes
+    return tariff.rate * minutes + (tariff.scale * minutes) ** tariff.power
+
+
+@inlined
+def standing(data: BusData, before: int, after: int) -> int:
+    """The time left between two trips after the direct deadhead."""
+    return data.start[after] - data.end[before] - data.deadhead[data.destination[before], data.origin[after]]
+
+
+@inner
+def bus_link(data: BusData, before: int, after: int) -> tuple[int, float]:
+    """The way that a bus takes from one trip to a later-numbered one, and its cost."""
+    stop, following = data.destination[before], data.origin[after]
+    wait = standing(data, before, after)
+    stay = data.start[after] - data.end[before] - data.pull_in[stop] - data.pull_out[following]
+    can_wait, can_return = wait >= data.layover[before], stay >= data.min_stay
+    if not can_wait and not can_return:
+        return IMPOSSIBLE, 0.0
+    change = data.line_change * (data.line[before] != data.line[after])
+    returning = data.pull_in_cost[stop] + data.pull_out_cost[following]
+    if can_return and (not can_wait or wait > data.max_wait):
+        return VIA_DEPOT, returning + change
+    staying = data.deadhead_cost[stop, following] + charge(data.waiting, wait)
+    if can_return and data.max_wait == NEVER and returning < staying * (1 - 1e-12):
+        return VIA_DEPOT, returning + change
+    return DIRECT, staying + change
+
+
+def chains(following: IntArray) -> list[list[int]]:
+    """The blocks or duties in which each trip comes before `following[trip]`, or last if that is -1."""
+    successor, found = following.tolist(), []
+    for trip in sorted(set(range(len(successor))) - set(successor)):
+        found.append([trip])
+        while (trip := successor[trip]) >= 0:
+            found[-1].append(trip)
+    return found
+
+
+def successors(lists: list[list[int]], trips: int) -> IntArray:
+    """The inverse of `chains`."""
+    following = np.full(trips, -1, np.int64)
+    for chain in lists:
+        following[chain[:-1]] = chain[1:]
+    return following

@@ -1,0 +1,124 @@
+"""The judge of blocks: plain Python, sharing nothing with the models or the searches."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..base import Check, Violation, coverage_violations
+from ..rules.vehicle import LimitCurve
+from ..timetable import Trip
+from .instance import VehicleInstance, VehicleSolution
+
+
+class Link(NamedTuple):
+    """How a bus gets from one trip to its next. Times are seconds."""
+
+    via_depot: bool
+    deadhead: int | None
+    """The direct run, which starts on arrival. None when no travel time is known."""
+    standing: int
+    """The time left at the next trip's first stop, or at the depot."""
+    legal: bool
+
+
+def link_between(instance: VehicleInstance, before: Trip, after: Trip) -> Link:
+    rules, gap = instance.rules.vehicle, after.start - before.end
+    layover = round(60 * rules.min_layover)
+    deadhead = instance.travel.seconds(before.end_stop, after.start_stop)
+    wait = gap - (deadhead or 0)
+    direct = Link(False, deadhead, wait, deadhead is not None and wait >= layover)
+    pulls = instance.pull_in(before.end_stop), instance.pull_out(after.start_stop)
+    stay = gap - sum(pulls)
+    if stay < max(layover, round(60 * rules.min_depot_stay)):
+        return direct
+    if not direct.legal:
+        returns = True
+    elif rules.max_wait is not None:
+        returns = wait > round(60 * rules.max_wait)
+    else:
+        staying = _run_cost(instance, deadhead or 0) + _wait_cost(instance, wait)
+        returns = sum(_run_cost(instance, pull) for pull in pulls) < staying * (1 - 1e-12)
+    return Link(True, deadhead, stay, True) if returns else direct
+
+
+def check_vehicles(instance: VehicleInstance, solution: VehicleSolution) -> Check:
+    planned = (trip for block in solution.blocks for trip in block.trips)
+    violations = list(coverage_violations("trip", instance.index, planned))
+    totals: Counter[str] = Counter()
+    for number, (block, known) in enumerate(
+        zip(solution.blocks, instance.indices(solution.blocks), strict=True)
+    ):
+        name = block.id or str(number + 1)
+        if not block.trips:
+            violations.append(Violation("empty", (name,), f"block {name} has no trips"))
+        if known:
+            trips = [instance.trips[trip] for trip in known]
+            links = [link_between(instance, *pair) for pair in pairwise(trips)]
+            violations += [
+                _too_late(instance, name, *pair, link)
+                for pair, link in zip(pairwise(trips), links, strict=True)
+                if not link.legal
+            ]
+            totals.update(_block_totals(instance, trips, links))
+    cost = math.fsum(amount for term, amount in totals.items() if term.endswith("_cost"))
+    return Check({"vehicles": len(solution.blocks), "cost": cost}, tuple(violations), dict(totals))
+
+
+def _block_totals(
+    instance: VehicleInstance, trips: Sequence[Trip], links: Sequence[Link]
+) -> dict[str, float]:
+    runs, waits = [instance.pull_out(trips[0].start_stop), instance.pull_in(trips[-1].end_stop)], []
+    for (before, after), link in zip(pairwise(trips), links, strict=True):
+        if link.via_depot:
+            runs += [instance.pull_in(before.end_stop), instance.pull_out(after.start_stop)]
+        else:
+            runs.append(link.deadhead or 0)
+            waits.append(max(0, link.standing))
+    line_changes = sum(before.route != after.route for before, after in pairwise(trips))
+    return {
+        "deadhead_minutes": sum(runs) / 60,
+        "terminal_minutes": sum(waits) / 60,
+        "depot_returns": sum(link.via_depot for link in links),
+        "bus_line_changes": line_changes,
+        "deadhead_cost": math.fsum(_run_cost(instance, run) for run in runs),
+        "terminal_cost": math.fsum(_wait_cost(instance, wait) for wait in waits),
+        "bus_line_change_cost": instance.rules.vehicle_cost.line_change * line_changes,
+    }
+
+
+def _too_late(instance: VehicleInstance, name: str, before: Trip, after: Trip, link: Link) -> Violation:
+    ids, lead = (name, before.id, after.id), f"block {name} works trip {after.id} after trip {before.id}"
+    gap, move = (after.start - before.end) / 60, f"from {before.end_stop} to {after.start_stop}"
+    if gap < 0:
+        return Violation("overlap", ids, f"{lead}, which overlap by {-gap:g} minutes", -gap)
+    if link.deadhead is None:
+        return Violation("deadhead", ids, f"{lead}, but no travel time {move} is known")
+    if link.standing < 0:
+        cause = f"with {gap:g} minutes between them; the run {move} takes {link.deadhead / 60:g}"
+        return Violation("deadhead", ids, f"{lead}, {cause}", -link.standing / 60)
+    least, layover = instance.rules.vehicle.min_layover, link.standing / 60
+    cause = f"with a layover of {layover:g} minutes, and the least is {least:g}"
+    return Violation("min_layover", ids, f"{lead}, {cause}", least - layover)
+
+
+def _run_cost(instance: VehicleInstance, seconds: int) -> float:
+    costs = instance.rules.vehicle_cost
+    return _cost(seconds, costs.deadhead, costs.deadhead_curve, instance.deadhead_limit)
+
+
+def _wait_cost(instance: VehicleInstance, seconds: int) -> float:
+    costs = instance.rules.vehicle_cost
+    return _cost(seconds, costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit))
+
+
+def _cost(seconds: int, rate: float, curve: LimitCurve | None, limit: int) -> float:
+    minutes = seconds / 60
+    if curve is None or seconds == 0:
+        return rate * minutes
+    if seconds > limit:
+        return (rate + curve.beyond) * minutes
+    base = curve.scale * limit / 60
+    power = math.log(curve.top) / math.log(base) if base > 1 else 1.0
+    return rate * minutes + (curve.scale * minutes) ** power

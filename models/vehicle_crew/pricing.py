@@ -1,0 +1,125 @@
+"""Finding the duties, with their buses' links, of least cost less duals."""
+
+import numpy as np
+
+from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...core.deadline import Deadline
+from ...core.jit import kernel
+from ..columns import Columns
+from ..crew.labels import LABEL
+from ..crew.pricing import Priced
+from .completion import fill_completion, new_completion
+from .graph import AT_DEPOT, AT_STOP, Graph, Options
+from .labelling import EVERY_LABEL, Labelling, label_nodes, new_labelling, trace
+from .rollouts import roll_out
+
+_SLICE = 2_000_000
+_MEMORY = 10
+_SAMPLE = 0.1
+_GOLDEN_RATIO = 0.618034
+
+
+class JointPricer:
+    def __init__(self, graph: Graph, options: Options) -> None:
+        self.graph, self.options = graph, options
+        self._tables = [new_completion(graph, rough) for rough in (False, True)]
+        self._table = self._tables[0]
+        self._duals = np.zeros(0)
+        self._weights = np.empty(len(graph.arcs.tail))
+        self._choices = np.empty(len(self._weights), np.int64)
+        self._round = 0
+        self._phases = np.random.default_rng(0).random(len(graph.kind))
+        self._useful_until = np.where(graph.after_deadhead, 0, np.inf)
+
+    def set_duals(self, duals: FloatArray, doubt: float = 0.0, rough: bool = False) -> None:
+        """`doubt` is the share of each waived change of vehicle to charge. `rough` pricing is quicker:
+        it tries only the deadheads of recent columns, and a sample of the others. With either, it gives no bound.
+        A row whose dual is minus infinity is never covered.
+        """
+        self._duals = np.append(duals, 0.0)
+        self._round += 1
+        self._table = self._tables[rough]._replace(
+            phase=int(self._round * _GOLDEN_RATIO % 1 * self.graph.tick)
+        )
+        alive = self._useful_until >= self._round
+        alive |= (self._round * _GOLDEN_RATIO + self._phases) % 1 < (_SAMPLE if rough else 1)
+        _choose(self.graph, self.options, self._duals, doubt, alive, self._weights, self._choices)
+        fill_completion(self.graph, self._table, self._weights, alive)
+
+    def price(self, threshold: float, width: int, deadline: Deadline) -> Priced | None:
+        """For each last trip, the best duty below `threshold`. None if the deadline came first."""
+        state = new_labelling(self.graph, threshold, width)
+        if (ends := self._label(state, deadline)) is None:
+            return None
+        ends = ends[np.argsort(state.value[ends], kind="stable")]
+        best = float(state.value[ends[0]]) if len(ends) else threshold
+        ends = ends[np.sort(np.unique(self.graph.trip[state.labels["trip"][ends]], return_index=True)[1])]
+        return Priced(
+            self._columns(Columns(*trace(self.graph, state, ends), state.value[ends])),
+            best,
+            min(best, float(state.dropped[0])),
+        )
+
+    def varied(self, threshold: float, attempts: int) -> Columns:
+        """Good duties that overlap little."""
+        scratch = np.empty(3, LABEL)
+        return self._columns(
+            Columns(*roll_out(self.graph, self._table, self._weights, threshold, attempts, scratch))
+        )
+
+    def paths(
+        self, threshold: float, most_labels: int, deadline: Deadline
+    ) -> tuple[Columns, IntArray] | None:
+        """The arcs and last node of every path below `threshold`. None if too many, or past the deadline."""
+        state = new_labelling(self.graph, threshold, EVERY_LABEL, most_labels)
+        if (ends := self._label(state, deadline)) is None or state.dropped[0] < threshold:
+            return None
+        return Columns(*trace(self.graph, state, ends), state.value[ends]), state.labels["trip"][ends]
+
+    def _label(self, state: Labelling, deadline: Deadline) -> IntArray | None:
+        """The labels that end a duty below the threshold."""
+        done = 0
+        while done < len(self.graph.kind):
+            if deadline.expired():
+                return None
+            done = label_nodes(self.graph, self._table, self._weights, state, done, _SLICE)
+        return np.flatnonzero(state.value[: state.first[-1]] < state.threshold)
+
+    def _columns(self, paths: Columns) -> Columns:
+        """A column lists the rows of its pull-outs, then each trip's row followed by those of its link."""
+        starts, arcs, values = paths
+        passed = self.graph.arcs.tail[arcs]
+        self._useful_until[passed] = np.maximum(self._useful_until[passed], self._round + _MEMORY)
+        path = np.repeat(np.arange(paths.size), np.diff(starts))
+        order = np.argsort(
+            2 * path + (self.graph.kind[self.graph.arcs.tail[arcs]] != AT_DEPOT), kind="stable"
+        )
+        rows = self.options.rows[self._choices[arcs[order]]]
+        firsts = np.append(0, (rows >= 0).sum(axis=1).cumsum())[starts]
+        found = Columns(firsts, rows[rows >= 0], values)
+        return found._replace(costs=found.costs + found.sums(self._duals))
+
+
+@kernel
+def _choose(
+    graph: Graph,
+    options: Options,
+    duals: FloatArray,
+    doubt: float,
+    alive: BoolArray,
+    weights: FloatArray,
+    choices: IntArray,
+) -> None:
+    """Fill in each arc's cheapest option and its cost less duals. A node that no duty reaches is not `alive`."""
+    for head in range(len(alive)):
+        reached = graph.kind[head] == AT_DEPOT or graph.kind[head] == AT_STOP
+        for arc in range(graph.first_arc[head], graph.first_arc[head + 1]):
+            weights[arc] = np.inf
+            if alive[head] and alive[graph.arcs.tail[arc]]:
+                for option in range(options.first[arc], options.first[arc + 1]):
+                    weight = options.cost[option] + doubt * options.waived[option]
+                    for entry in range(3):
+                        weight -= duals[options.rows[option, entry]]
+                    if weight < weights[arc]:
+                        weights[arc], choices[arc], reached = weight, option, True
+        alive[head] = reached

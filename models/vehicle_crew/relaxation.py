@@ -1,0 +1,114 @@
+"""Column generation for the integrated LP, whose rows and columns `graph` describes."""
+
+import copy
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import BoolArray, FloatArray, IntArray, RandomState
+from ...core.deadline import Deadline
+from ..columns import Columns
+from ..proximal import CountRow, ProximalMaster
+from .pricing import JointPricer
+
+K = dict(start=0.5, sweeps=24, width=6, up=1.06, bal=3.0, top=30, pull=0.7, mean=0.2, att=0.1, sub=3)
+
+
+class Certificate(NamedTuple):
+    """A plan costs the sum of the duals, plus each duty's cost less its duals, which is at least `least`."""
+
+    duals: FloatArray
+    least: float
+
+    def bounds(self, duties: IntArray) -> FloatArray:
+        """What plans with each of these numbers of duties cost at least."""
+        rest = duties * self.least
+        return math.fsum(self.duals) + rest - 1e-11 * (np.abs(self.duals).sum() + np.abs(rest))
+
+
+class Relaxation:
+    """Each `step` solves the master and prices, both roughly. `certify` prices exactly, for a bound."""
+
+    def __init__(
+        self, pricer: JointPricer, duals: FloatArray, duty_scale: float, random: RandomState
+    ) -> None:
+        """`duty_scale` is about what one duty costs, with its share of the buses."""
+        self.pricer, self.duty_scale = pricer, duty_scale
+        self.master = ProximalMaster(duals, 0.0, CountRow(0.0, 0.0, 0.0), random)
+        self.doubt = 0.0
+        """See `JointPricer.set_duals`."""
+        self.open_rows = np.arange(len(duals))
+        self.error = 1.0
+        """How far from converged: the greater of the rows' mean shortfall and the best column's gain."""
+        self._mean_duals, self._mean_count_dual = duals.copy(), 0.0
+        self._rows, self._stiffness = len(duals), K["start"]
+        self._row_scale = float(duals.sum()) / len(duals)
+        self._codes = np.random.default_rng(0).integers(0, 1 << 56, len(duals))
+
+    def step(self, deadline: Deadline) -> bool:
+        """False if the deadline came first."""
+        master, rows = self.master, len(self.open_rows)
+        master.solve(self._stiffness * self._row_scale, K["pull"], K["sweeps"])
+        if master.columns.size > 12 * rows + 1000:
+            master.trim(8 * rows + 500)
+        self.pricer.set_duals(self._on_all_rows(master.duals), self.doubt, rough=True)
+        priced = self.pricer.price(master.count_dual + 0.01 * self.duty_scale, K["width"], deadline)
+        if priced is None:
+            return False
+        self._add(priced.columns.joined(self.pricer.varied(master.count_dual, int(K["att"] * rows) + 1)))
+        gain = max(0.0, master.count_dual - priced.best) / self.duty_scale
+        shortfall = float(np.abs(master.shortfalls()).mean())
+        self.error += 0.3 * (max(gain, shortfall) - self.error)
+        self._stiffness *= K["up"] if gain < K["bal"] * shortfall else 1 / K["up"]
+        self._stiffness = min(max(self._stiffness, 0.02), K["top"])
+        self._mean_duals += K["mean"] * (master.duals - self._mean_duals)
+        self._mean_count_dual += K["mean"] * (master.count_dual - self._mean_count_dual)
+        return True
+
+    def certify(self, width: int, deadline: Deadline) -> Certificate | None:
+        """Price the mean of the recent duals. All rows must be open."""
+        self.pricer.set_duals(self._mean_duals)
+        priced = self.pricer.price(self._mean_count_dual + 1e-3 * self.duty_scale, width, deadline)
+        if priced is None:
+            return None
+        self._add(priced.columns)
+        self.last = priced.best - self._mean_count_dual, priced.least - self._mean_count_dual
+        return Certificate(self._mean_duals.copy(), priced.least)
+
+    def without(self, rows: BoolArray, duties: int) -> "Relaxation":
+        """What is left when so many duties have covered these of the open rows."""
+        rest = copy.copy(self)
+        rest.master, rest.open_rows = self.master.without(rows, duties), self.open_rows[~rows]
+        rest._mean_duals, rest._stiffness = self._mean_duals[~rows], min(self._stiffness, K["sub"])
+        return rest
+
+    def with_count(self, duties: int) -> "Relaxation":
+        """A copy for plans of this many duties."""
+        other = self.without(np.zeros(len(self.open_rows), bool), 0)
+        other.master.count, other.error = (
+            CountRow(float(duties), 3 * self.duty_scale, 3 * self.duty_scale),
+            1.0,
+        )
+        return other
+
+    def _on_all_rows(self, duals: FloatArray) -> FloatArray:
+        every = np.full(self._rows, -np.inf)
+        every[self.open_rows] = duals
+        return every
+
+    def _add(self, columns: Columns) -> None:
+        """The same rows can be covered at several costs, so unlike `master.add` this tells costs apart."""
+        master, numbers = self.master, np.zeros(self._rows, np.int64)
+        numbers[self.open_rows] = np.arange(len(self.open_rows))
+        columns = columns.renumbered(numbers)
+        known, found = (
+            some.sums(self._codes) + some.costs.astype(np.float32).view(np.int32)
+            for some in (master.columns, columns)
+        )
+        found, firsts = np.unique(found, return_index=True)
+        fresh = columns.take(firsts[~np.isin(found, known, assume_unique=True)])
+        master.columns, master.values = (
+            master.columns.joined(fresh),
+            np.append(master.values, np.zeros(fresh.size)),
+        )

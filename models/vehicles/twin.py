@@ -1,0 +1,72 @@
+"""The connection model in Pyomo: the readable twin of the flow, for small timetables and extra constraints.
+
+Each trip has one predecessor (a trip, or a pull-out) and one successor (a trip, or a pull-in). A bus weighs
+more in the objective than any plan's cost, so the optimum has the fewest vehicles, then the least cost.
+"""
+
+from itertools import combinations
+from typing import Any
+
+from ...core.errors import InputError
+from ...instances.vehicles import VehicleInstance, VehicleSolution
+from ...instances.vehicles.arrays import IMPOSSIBLE, BusData, bus_data, bus_link, chains, successors
+
+MAX_TRIPS = 1_000
+
+
+def build_model(instance: VehicleInstance) -> Any:
+    """Variables `link[i, j]`, `first[i]` and `last[i]` by trip id; expressions `vehicles` and `cost`."""
+    import pyomo.environ as pyo
+
+    if len(instance.trips) > MAX_TRIPS:
+        raise InputError(
+            f"The Pyomo model takes at most {MAX_TRIPS:,} trips, and there are {len(instance.trips):,}. "
+            "Choose some with --routes. `solve` has no such limit."
+        )
+    model: Any = pyo.ConcreteModel(instance.name)
+    ceiling = add_blocks(model, instance, bus_data(instance), "cost")
+    model.objective = pyo.Objective(expr=(ceiling + 1) * model.vehicles + model.cost)
+    return model
+
+
+def add_blocks(model: Any, instance: VehicleInstance, data: BusData, cost_name: str) -> float:
+    """Add the blocks' variables, constraints and expressions. Returns a cost that no blocks exceed."""
+    import pyomo.environ as pyo
+
+    ids = [trip.id for trip in instance.trips]
+    pull_out = dict(zip(ids, data.pull_out_cost[data.origin].tolist(), strict=True))
+    pull_in = dict(zip(ids, data.pull_in_cost[data.destination].tolist(), strict=True))
+    dearest, costs = dict(pull_in), {}
+    entering: dict[str, list[Any]] = {trip: [] for trip in ids}
+    leaving: dict[str, list[Any]] = {trip: [] for trip in ids}
+    for before, after in combinations(range(len(ids)), 2):
+        way, cost = bus_link(data, before, after)
+        if way != IMPOSSIBLE:
+            costs[link := (ids[before], ids[after])] = float(cost)
+            leaving[link[0]].append(link)
+            entering[link[1]].append(link)
+            dearest[link[0]] = max(dearest[link[0]], float(cost))
+
+    model.trips = pyo.Set(initialize=ids)
+    model.links = pyo.Set(initialize=list(costs), dimen=2)
+    model.link = pyo.Var(model.links, domain=pyo.Binary)
+    model.first = pyo.Var(model.trips, domain=pyo.Binary)
+    model.last = pyo.Var(model.trips, domain=pyo.Binary)
+    model.one_predecessor = pyo.Constraint(
+        model.trips, rule=lambda m, trip: m.first[trip] + sum(m.link[link] for link in entering[trip]) == 1
+    )
+    model.one_successor = pyo.Constraint(
+        model.trips, rule=lambda m, trip: m.last[trip] + sum(m.link[link] for link in leaving[trip]) == 1
+    )
+    model.vehicles = pyo.Expression(expr=sum(model.first.values()))
+    pulls = sum(pull_out[trip] * model.first[trip] + pull_in[trip] * model.last[trip] for trip in ids)
+    links = sum(cost * model.link[link] for link, cost in costs.items())
+    model.add_component(cost_name, pyo.Expression(expr=pulls + links))
+    return sum(dearest.values()) + sum(pull_out.values())
+
+
+def solution_of(instance: VehicleInstance, model: Any) -> VehicleSolution:
+    """The blocks of a solved model."""
+    used = [link for link, variable in model.link.items() if (variable.value or 0) > 0.5]
+    pairs = [[instance.index[trip] for trip in link] for link in used]
+    return instance.solution(chains(successors(pairs, len(instance.trips))))
