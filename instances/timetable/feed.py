@@ -100,7 +100,7 @@ class Feed:
         taken = f"Took {counted(len(trips), 'bus trip')}{self._of_routes()} on {day_and_date(day)}{chosen}."
         left_out = self._left_out(day, [name for name, trip in found.items() if trip is None])
         stops = {name: stop for name, stop in self.stops.items() if stop}
-        return Timetable(self.name, trips, stops, assumptions=(f"{taken} {left_out}",))
+        return Timetable(self.name, trips, stops, assumptions=(f"{taken} {left_out}", *self._strays()))
 
     def starts(self, trip: str) -> list[int]:
         """When frequencies.txt has `trip` leave; empty for an ordinary trip."""
@@ -136,6 +136,10 @@ class Feed:
         for start in self.starts(trip.id):
             end = start + trip.end - trip.start
             yield replace(trip, id=departure_id(trip.id, start), start=start, end=end, block="")
+
+    def _strays(self) -> Iterator[str]:
+        if strays := sorted(self._ends.others - self.trips.keys() - {""}):
+            yield f"Rows of stop_times.txt are ignored, as trips.txt lacks their trips: {listed(strays, 3)}."
 
     def _of_routes(self) -> str:
         return f" of {route_list(self._chosen, self.route_names)}" if self._chosen else ""

@@ -22,6 +22,8 @@ class TripEnds:
     first: dict[str, _Call]
     last: dict[str, _Call]
     source: str
+    others: set[str]
+    """The ids of the trips that were not asked for."""
 
     def trip(self, trip: str, route: str, block: str) -> Trip | None:
         """None for a trip that has fewer than two calls at fixed stops and times."""
@@ -51,10 +53,14 @@ def read_trip_ends(files: FeedFiles, trips: Container[str], stops: Container[str
     on_demand = [place for place, column in enumerate(header) if column == "start_pickup_drop_off_window"]
     first: dict[str, _Call] = {}
     last: dict[str, _Call] = {}
+    others: set[str] = set()
     for line, row in lines:
         cells = wanted(row)
         trip = cells[0].strip()
-        if trip not in trips or (on_demand and row[on_demand[0]].strip()):
+        if trip not in trips:
+            others.add(trip)
+            continue
+        if on_demand and row[on_demand[0]].strip():
             continue
         if (stop := cells[2].strip()) not in stops:
             cause = f'trip {trip} calls at stop "{stop}", which is not in stops.txt.'
@@ -69,7 +75,7 @@ def read_trip_ends(files: FeedFiles, trips: Container[str], stops: Container[str
             last[trip] = call
         elif call[0] < first[trip][0]:
             first[trip] = call
-    return TripEnds(first, last, f"{files.label}/{_FILE}")
+    return TripEnds(first, last, f"{files.label}/{_FILE}", others)
 
 
 def _time(row: Row, column: str, otherwise: str, subject: str) -> int:

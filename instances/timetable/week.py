@@ -57,8 +57,7 @@ class Week:
         """Whether the feed runs a timetable on `date` that this week lacks, or has ended by then."""
         if self.feed is None or self.on(date):
             return False
-        this_week = 0 <= (date - self.monday).days < 7
-        return bool(self.feed.services_on(date)) or (date > self.feed.last_date and not this_week)
+        return bool(self.feed.services_on(date) or (date > self.feed.last_date and self.like(date)))
 
 
 def dates_from(first: datetime.date, count: int) -> list[datetime.date]:

@@ -101,6 +101,11 @@ def test_a_trip_without_times_is_left_out_by_name(tmp_path):
     assert "1 without two timed stops (ghost)" in timetable.assumptions[0]
 
 
+def test_stop_times_of_an_unknown_trip_are_pointed_out(tmp_path):
+    timetable = read(write_feed(tmp_path / "feed.zip", stop_times=STOP_TIMES + "7,7:00:00,7:00:00,NA,11\n"))
+    assert timetable.assumptions[1].endswith("trips.txt lacks their trips: 7.")
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

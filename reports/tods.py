@@ -1,0 +1,175 @@
+"""The plan as TODS 2.1 files. They lie over the agency's own feed, and over our copy of it just as well."""
+
+import io
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from ..hybrid.week_plan import WeekPlan, planned_days, planned_roster
+from ..instances.clock import parse_time
+from ..instances.timetable import Stop
+from ..instances.timetable.services import WEEKDAYS
+from ..instances.timetable.week import ServiceDay
+from .feed_copy import columns_of, write_rows
+from .feed_edits import FeedEdits, FeedRow, gtfs_date, gtfs_time, unused
+
+Item: TypeAlias = Mapping[str, Any]
+_EMPTY_RUNS = {"pull_out": "pull-out", "pull_in": "pull-back", "deadhead": "deadhead"}
+_EVENT_TYPES = {"trip": "operator", "sign_on": "sign-on", "sign_off": "sign-off", **_EMPTY_RUNS}
+_RUN_COLUMNS = (
+    "service_id run_id event_sequence piece_id block_id job_type event_type trip_id "
+    "start_location start_time end_location end_time"
+)
+# Every file is written, with or without rows, so that none of an earlier plan outlives this one.
+_HEADERS = {
+    "run_events.txt": _RUN_COLUMNS.split(),
+    "employee_run_dates.txt": ["date", "service_id", "run_id", "employee_id"],
+    "trips_supplement.txt": ["route_id", "service_id", "trip_id", "block_id"],
+    "stop_times_supplement.txt": ["trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"],
+    "stops_supplement.txt": ["stop_id", "stop_name", "stop_lat", "stop_lon", "TODS_location_type"],
+    "routes_supplement.txt": ["route_id"],
+    "calendar_supplement.txt": ["service_id", *WEEKDAYS, "start_date", "end_date"],
+    "calendar_dates_supplement.txt": ["service_id", "date", "exception_type"],
+}
+
+
+def tods_files(plan: WeekPlan, edits: FeedEdits) -> dict[str, bytes]:
+    tables = _Tables(plan, edits)
+    for day, solution in planned_days(plan):
+        tables.add_day(day, solution)
+    tables.add_roster(planned_roster(plan))
+    files = {}
+    for name, header in _HEADERS.items():
+        out = io.BytesIO()
+        write_rows(out, columns_of(tables.rows[name], header), tables.rows[name])
+        files[name] = out.getvalue()
+    return files
+
+
+class _Tables:
+    """Each day's runs and empty trips have a service of their own: the dates of that very timetable."""
+
+    def __init__(self, plan: WeekPlan, edits: FeedEdits) -> None:
+        self._plan, self._week, self._edits = plan, plan._problem.week, edits
+        feed = edits.feed
+        self.rows: dict[str, list[FeedRow]] = defaultdict(list)
+        for name, rows in edits.rows.items():
+            self.rows[name.replace(".txt", "_supplement.txt")] += rows
+        self.rows["trips_supplement.txt"] += [
+            {"trip_id": trip, "TODS_delete": "1"} for trip in sorted(edits.removed)
+        ]
+        self._services = {
+            day.name: unused(f"runs-{day.name}", feed.calendar.services) for day in self._week.days
+        }
+        self._stops = set(feed.stops)
+        routes = {row.cells["route_id"]: row for row in feed.files.rows("routes.txt")}
+        self._route = unused("not-in-service", routes)
+        agency = routes[self._week.days[0].timetable.trips[0].route].optional("agency_id")
+        self.rows["routes_supplement.txt"].append(
+            {
+                "route_id": self._route,
+                "agency_id": agency,
+                "route_long_name": "Not in service",
+                "route_type": "3",
+            }
+        )
+
+    def add_day(self, day: ServiceDay, solution: Item) -> None:
+        self.rows["calendar_dates_supplement.txt"] += [
+            {"service_id": self._services[day.name], "date": gtfs_date(date), "exception_type": "1"}
+            for date in sorted({*day.dates, *self._plan._problem.dates})
+            if self._week.on(date) is day
+        ]
+        empty_trips = {}
+        for block in solution["blocks"]:
+            runs = (event for event in block["events"] if event["event"] in _EMPTY_RUNS)
+            for number, event in enumerate(runs, 1):
+                empty_trips[_key(event)] = self._add_empty_trip(day, event, number)
+        for duty in solution["duties"]:
+            self.rows["run_events.txt"] += self._run_events(day, duty, empty_trips)
+
+    def add_roster(self, roster: Item | None) -> None:
+        for number, date in enumerate(self._plan._problem.dates if roster else ()):
+            day = self._week.on(date)
+            if roster and day and day.name == roster["calendar"][number]["day_type"]:
+                service = {"date": gtfs_date(date), "service_id": self._services[day.name]}
+                self.rows["employee_run_dates.txt"] += [
+                    service | {"run_id": driver["days"][number], "employee_id": driver["id"]}
+                    for driver in roster["drivers"]
+                    if driver["days"][number] is not None
+                ]
+
+    def _add_empty_trip(self, day: ServiceDay, event: Item, number: int) -> str:
+        block, kind = self._edits.block_ids[day.name, event["block_id"]], _EMPTY_RUNS[event["event"]]
+        trip = unused(f"{block}-{number}-{kind}", self._edits.feed.trips)
+        self.rows["trips_supplement.txt"].append(
+            {
+                "route_id": self._route,
+                "service_id": self._services[day.name],
+                "trip_id": trip,
+                "block_id": block,
+                "TODS_trip_type": kind,
+            }
+        )
+        for sequence, end in (("1", "start"), ("2", "end")):
+            time, stop = _time(event[f"{end}_time"]), self._known(day, event[f"{end}_stop"])
+            cells = (trip, time, time, stop, sequence)
+            name = "stop_times_supplement.txt"
+            self.rows[name].append(dict(zip(_HEADERS[name], cells, strict=True)))
+        return trip
+
+    def _known(self, day: ServiceDay, stop: str) -> str:
+        """A feed may lack the depot. GTFS wants its position, and a terminal lends one if none is known."""
+        if stop not in self._stops:
+            self._stops.add(stop)
+            stops = self._plan._problem.days[day.name].vehicles.depot.timetable.stops
+            place = stops.get(stop) or stops.get(day.timetable.trips[0].start_stop) or Stop("", 0, 0)
+            name = "stops_supplement.txt"
+            cells = (stop, stop, f"{place.latitude:.6f}", f"{place.longitude:.6f}", "garage")
+            self.rows[name].append(dict(zip(_HEADERS[name], cells, strict=True)))
+        return stop
+
+    def _run_events(self, day: ServiceDay, duty: Item, empty_trips: Mapping[Any, str]) -> Iterator[FeedRow]:
+        piece, on_block = 0, ""
+        for sequence, event in enumerate(_joined(duty["events"]), 1):
+            block = self._edits.block_ids.get((day.name, event.get("block_id", "")), "")
+            piece += block not in ("", on_block)
+            if block or event["event"] in ("break", "split"):
+                on_block = block
+            trip = self._edits.trip_ids.get((day.name, event.get("trip_id", "")))
+            cells = (
+                self._services[day.name],
+                duty["id"],
+                str(10 * sequence),
+                block and f"{duty['id']}-{piece}",
+                block,
+                "operator",
+                _EVENT_TYPES.get(event["event"], event["event"]),
+                trip or empty_trips.get(_key(event), ""),
+                event["start_stop"],
+                _time(event["start_time"]),
+                event["end_stop"],
+                _time(event["end_time"]),
+            )
+            yield dict(zip(_HEADERS["run_events.txt"], cells, strict=True))
+
+
+def _joined(events: Sequence[Item]) -> Iterator[Item]:
+    """In TODS an event starts where the last ended, also between stops that we take for one place."""
+    here = events[0]["start_stop"]
+    for event in events:
+        if event["start_stop"] != here:
+            time = event["start_time"]
+            step = {"start_stop": here, "start_time": time, "end_stop": event["start_stop"], "end_time": time}
+            yield {"event": "change-stop", "block_id": event.get("block_id", ""), **step}
+        yield event
+        here = event["end_stop"]
+
+
+def _key(event: Item) -> tuple[str, ...]:
+    """What an empty run of a block shares with its driver's event."""
+    return tuple(event.get(key, "") for key in ("event", "block_id", "start_time", "end_stop"))
+
+
+def _time(text: str) -> str:
+    return gtfs_time(parse_time(text) or 0)
