@@ -27,7 +27,7 @@ class Line(NamedTuple):
     mean: float | None
     stdev: float | None
     bound: float | None
-    gap: float | None
+    mean_gap: float | None
     reference: float | None
     best_to_reference: float | None
     mean_to_reference: float | None
@@ -108,7 +108,7 @@ class BenchReport:
                 mean=_mean(values),
                 stdev=stdev(values) if len(values) > 1 else None,
                 bound=best.bound,
-                gap=_mean(row.objectives[rank].gap for row in ran),
+                mean_gap=_mean(row.objectives[rank].gap for row in ran),
                 reference=known,
                 best_to_reference=_excess(best.value, known),
                 mean_to_reference=_excess(_mean(values), known),
@@ -157,7 +157,7 @@ def _totals(lines: Sequence[Line]) -> list[Line]:
         fields: dict[str, Any] = {"stdev": None, "peak_mb": max(_present(column["peak_mb"]), default=None)}
         for key in ("runs", "plans", "best", "mean", "bound", "reference"):
             fields[key] = None if None in column[key] else sum(column[key])
-        for key in ("gap", "best_to_reference", "mean_to_reference", "seconds"):
+        for key in ("mean_gap", "best_to_reference", "mean_to_reference", "seconds"):
             fields[key] = _mean(column[key])
         totals.append(Line(TOTAL, method, objective, **fields))
     return totals
@@ -181,6 +181,7 @@ _WORDS = ("instance", "method", "objective")
 _HEADER = {key: key for key in Line._fields if key != "runs"} | {
     "best_to_reference": "best vs ref",
     "mean_to_reference": "mean vs ref",
+    "mean_gap": "mean gap",
     "peak_mb": "MB",
 }
 
@@ -192,7 +193,7 @@ def _cells(line: Line) -> dict[str, str]:
         cells[key] = "-" if excess is None else f"{excess:+z.2%}"
     return cells | {
         "plans": f"{line.plans}/{line.runs}",
-        "gap": percent(line.gap),
+        "mean_gap": percent(line.mean_gap),
         "seconds": "-" if line.seconds is None else f"{line.seconds:.2f}",
         "peak_mb": "-" if line.peak_mb is None else f"{line.peak_mb:.0f}",
     }

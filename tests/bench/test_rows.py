@@ -55,7 +55,7 @@ def test_the_table_takes_the_best_run_by_priority_and_the_best_bound_of_any():
     vehicles, distance = report.lines
     assert (vehicles.best, vehicles.mean, vehicles.bound, vehicles.reference) == (3, 3.5, 3, None)
     assert (distance.best, distance.mean, distance.bound, distance.peak_mb) == (120, 110, 80, 250)
-    assert (distance.stdev, distance.gap) == pytest.approx((200**0.5, 0.3))
+    assert (distance.stdev, distance.mean_gap) == pytest.approx((200**0.5, 0.3))
     assert (distance.best_to_reference, distance.mean_to_reference) == pytest.approx((0.2, 0.1))
     assert "a, exact: refused. Too large." in report.text()
 
