@@ -100,7 +100,8 @@ class Feed:
         taken = f"Took {counted(len(trips), 'bus trip')}{self._of_routes()} on {day_and_date(day)}{chosen}."
         left_out = self._left_out(day, [name for name, trip in found.items() if trip is None])
         stops = {name: stop for name, stop in self.stops.items() if stop}
-        return Timetable(self.name, trips, stops, assumptions=(f"{taken} {left_out}", *self._strays()))
+        said = (f"{taken} {left_out}", *self._strays())
+        return Timetable(self.name, trips, stops, assumptions=said, feed_terminals=self._ends.terminals())
 
     def starts(self, trip: str) -> list[int]:
         """When frequencies.txt has `trip` leave; empty for an ordinary trip."""

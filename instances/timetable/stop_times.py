@@ -41,6 +41,9 @@ class TripEnds:
         end += DAY * (end < start)
         return Trip(trip, start, end, first.text("stop_id"), last.text("stop_id"), route, block)
 
+    def terminals(self) -> frozenset[str]:
+        return frozenset(call[2][2].strip() for call in (*self.first.values(), *self.last.values()))
+
     def _row(self, call: _Call) -> Row:
         return Row(self.source, call[1], dict(zip(_COLUMNS, map(str.strip, call[2]), strict=True)))
 

@@ -35,6 +35,8 @@ class Timetable:
     deadheads: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """The user's seconds from one stop to another."""
     assumptions: tuple[str, ...] = ()
+    feed_terminals: frozenset[str] = frozenset()
+    """Where the feed's trips start or end on any date, so that all its days can assume one depot."""
 
     @property
     def terminals(self) -> set[str]:
