@@ -33,7 +33,7 @@ def even_out(data: RosterArrays, state: State, rng: RandomState, moves: int) -> 
             data, state, rng, driver, another(rng, driver, drivers), below(rng, len(data.week))
         )
         shift = float(balance_shift(data, state, swap))
-        if swap.count > 0 and shift * (shift + state.balance[driver] - state.balance[swap.other]) <= 0:
+        if swap.length > 0 and shift * (shift + state.balance[driver] - state.balance[swap.other]) <= 0:
             try_swap(data, state, swap, 0)
 
 
@@ -53,7 +53,7 @@ def anneal(data: RosterArrays, state: State, rng: RandomState, cooling: Cooling,
             data, state, rng, driver, another(rng, driver, drivers), below(rng, len(data.week))
         )
         change = overtime_change(state, swap, balance_shift(data, state, swap))
-        if swap.count == 0 or (change > 0 and change > -cooling.temperature * math.log(1 - uniform(rng))):
+        if swap.length == 0 or (change > 0 and change > -cooling.temperature * math.log(1 - uniform(rng))):
             continue
         # Copying only on the way up from a record keeps a long descent free of copies.
         if change > 0 and overtime < record:

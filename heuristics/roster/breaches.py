@@ -21,7 +21,7 @@ def week_breaches(data: RosterArrays, roster: Roster, driver: int, week: int) ->
     count = work = weekdays = kinds = bands = commonest_kind = commonest_band = 0
     sunday_is_off = False
     for day in range(first, end):
-        duty = roster.grid[driver, day]
+        duty = int(roster.grid[driver, day])
         if duty == OFF:
             in_row = 0
             continue
@@ -79,4 +79,4 @@ def _days_in_row_before(data: RosterArrays, roster: Roster, driver: int, day: in
     count = 0
     while count < min(day, data.max_in_row) and roster.grid[driver, day - count - 1] != OFF:
         count += 1
-    return count + data.days_worked[roster.profile[driver]] if count == day else count
+    return count + data.days_worked[int(roster.profile[driver])] if count == day else count

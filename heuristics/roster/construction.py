@@ -50,9 +50,8 @@ def _regular_drivers(encoding: Encoding, rng: np.random.Generator) -> Roster:
     groups = rng.permutation(np.repeat(np.arange(len(data.group_size)), np.minimum(data.group_size, count)))[
         :count
     ]
-    return encoding.empty(
-        rng.integers(*(np.searchsorted(data.group, groups, side) for side in ("left", "right")))
-    )
+    first, end = np.searchsorted(data.group, groups), np.searchsorted(data.group, groups + 1)
+    return encoding.empty(rng.integers(first, end))
 
 
 @inlined

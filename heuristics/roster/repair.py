@@ -101,7 +101,7 @@ def _try_move(
         relief[driver], relief[other] = False, True
         return False
     swap = random_swap(data, state, rng, driver, other, _day_in_breach(data, state, rng, driver))
-    return swap.count > 0 and try_swap(data, state, swap, allowed)
+    return swap.length > 0 and try_swap(data, state, swap, allowed)
 
 
 @inlined

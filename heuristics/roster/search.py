@@ -62,13 +62,12 @@ class Search:
         while True:
             while board.drafts:
                 yield from self._attempt(board.drafts.pop())
-            if board.best is not None:
-                halfway = (board.fewest_drivers + len(board.best.grid)) // 2
-                if (yield from self._attempt(self._recruiter.resized(board.best, halfway))):
+            drivers = board.fewest_drivers
+            if (best := board.best) is not None:
+                if (yield from self._attempt(self._recruiter.resized(best, (drivers + len(best.grid)) // 2))):
                     continue
-            yield from self._attempt(
-                self._recruiter.fresh(max(board.fewest_drivers, self._drivers_to_beat() - 2))
-            )
+                drivers = max(drivers, len(best.grid) - 2)
+            yield from self._attempt(self._recruiter.fresh(drivers))
             self._effort = min(1.4 * self._effort, _MAX_EFFORT)
             yield
 

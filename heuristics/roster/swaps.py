@@ -20,11 +20,11 @@ class State(NamedTuple):
 
 
 class Swap(NamedTuple):
-    """Its days are the first `count` of `State.days`."""
+    """Its days are the first `length` of `State.days`."""
 
     driver: int
     other: int
-    count: int
+    length: int
 
 
 def new_state(data: RosterArrays, roster: Roster) -> State:
@@ -87,9 +87,9 @@ def random_swap(
 def balance_shift(data: RosterArrays, state: State, swap: Swap) -> int:
     """What the swap would add to `driver`'s balance, and take from `other`'s."""
     grid, shift = state.roster.grid, 0
-    for place in range(swap.count):
+    for place in range(swap.length):
         day = state.days[place]
-        shift += data.excess[grid[swap.other, day]] - data.excess[grid[swap.driver, day]]
+        shift += int(data.excess[grid[swap.other, day]] - data.excess[grid[swap.driver, day]])
     return shift
 
 
@@ -103,7 +103,7 @@ def overtime_change(state: State, swap: Swap, shift: int) -> int:
 def exchange(state: State, swap: Swap) -> None:
     """Change the grid alone. Doing it again undoes it."""
     grid = state.roster.grid
-    for place in range(swap.count):
+    for place in range(swap.length):
         day = state.days[place]
         grid[swap.driver, day], grid[swap.other, day] = grid[swap.other, day], grid[swap.driver, day]
 
@@ -112,8 +112,8 @@ def exchange(state: State, swap: Swap) -> None:
 def try_swap(data: RosterArrays, state: State, swap: Swap, allowed: int) -> bool:
     """Make the swap if it adds at most `allowed` breaches. Mutates `state`."""
     reach = max(data.rest_reach, 0 if data.max_in_row == NO_LIMIT else data.max_in_row)
-    first = data.week[state.days[0]]
-    end = data.week[min(state.days[swap.count - 1] + reach, len(data.week) - 1)] + 1
+    first = int(data.week[state.days[0]])
+    end = int(data.week[min(state.days[swap.length - 1] + reach, len(data.week) - 1)]) + 1
     for driver in (swap.driver, swap.other):
         allowed += state.breaches[driver, -1]
         for week in range(first, end):

@@ -166,7 +166,7 @@ class Encoding:
     def _changes_band(self, grid: IntArray) -> BoolArray:
         bits = np.where((grid != OFF) & self.data.ordinary, 1 << self.data.band[grid], 0)
         bands = np.bitwise_or.reduceat(bits, self.data.week_start[:-1], axis=1)
-        return (bands & (bands - 1)).any(axis=1)
+        return (bands & (bands - 1)).sum(axis=1) > 0
 
     def _arrays(self, first_duty: list[int]) -> RosterArrays:
         instance, rules, days = self.instance, self.instance.rules.roster, self.instance.days

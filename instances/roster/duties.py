@@ -67,9 +67,10 @@ def read_duties(source: Any, rules: Rules) -> tuple[list[Listed], list[str]]:
     """The duties of a file, a DataFrame, a `Result` or its document, and what had to be assumed."""
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
         return _planned(read_json(Path(source)), Path(source).name, rules), []
-    if isinstance(source, Mapping) or hasattr(source, "objectives"):
-        document = source if isinstance(source, Mapping) else {"solution": source.solution}
-        return _planned(document, "the result", rules), []
+    if isinstance(source, Mapping):
+        return _planned(source, "the result", rules), []
+    if hasattr(source, "objectives"):
+        return _planned(getattr(source, "solution", None), "the result", rules), []
     table = read_table(source, _COLUMNS)
     if "event" in table.columns:
         return _from_event_rows(table.rows, rules), []

@@ -113,7 +113,7 @@ class RosterInstance(Instance):
             date = rules.start_date and rules.start_date + datetime.timedelta(number)
             holiday = date in rules.holidays
             day_type = on_holidays if holiday else rules.week[weekday]
-            if date in rules.special_days:
+            if date and date in rules.special_days:
                 day_type = rules.special_days[date]
                 holiday = day_type not in rules.week[:5]
             days.append(Day(number, week, weekday, date, holiday, day_type))

@@ -5,6 +5,7 @@ gives a warm start, and going through the days of a full roster is a large neigh
 """
 
 from collections.abc import Generator, Iterator
+from typing import Any
 
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
@@ -79,7 +80,7 @@ def best_assignment(cost: FloatArray, legal: BoolArray) -> IntArray:
     taken = np.full(drivers, -1)
     if len(rows):
         costs = np.rint(cost[legal] * (2.0**42 / max(1.0, np.abs(cost[legal]).max()))).astype(np.int64)
-        flow = SimpleMinCostFlow()
+        flow: Any = SimpleMinCostFlow()
         arcs = flow.add_arcs_with_capacity_and_unit_cost(rows, drivers + columns, np.ones_like(rows), costs)
         flow.set_nodes_supplies(np.arange(drivers + duties), np.repeat([1, -1], [drivers, duties]))
         flow.solve_max_flow_with_min_cost()

@@ -54,7 +54,7 @@ class DaysOffModel:
         self._encoding = encoding
         self._data = data = encoding.data
         self._highs = new_highs()
-        weekday_duties = [encoding.duties_of(day) for day in np.flatnonzero(data.ordinary)]
+        weekday_duties = [encoding.duties_of(day) for day in np.flatnonzero(data.ordinary).tolist()]
         duties = np.unique(np.concatenate([np.zeros(0, int), *weekday_duties]))
         regular = sorted({Line(int(data.kind[duty]), int(data.band[duty])) for duty in duties})
         self._lines = {False: [*regular, Line(ANY, ANY)]}
@@ -217,7 +217,7 @@ class DaysOffModel:
         neediest = np.argsort([not relief for relief, _ in paths], kind="stable")
         team.relief[neediest] = np.arange(len(paths)) < self._encoding.instance.relief_limit(len(paths))
         patterns = np.array([[arc.pattern for arc in path] for _, path in paths])
-        kind, band = np.zeros((2, *patterns.shape), np.int64)
+        kind, band = np.zeros_like(patterns), np.zeros_like(patterns)
         is_relief = np.array([relief for relief, _ in paths])
         for (week, pattern, relief), columns in self._on_line.items():
             drivers = np.flatnonzero((patterns[:, week] == pattern) & (is_relief == relief))

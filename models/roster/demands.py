@@ -142,7 +142,7 @@ def _weekly_work(encoding: Encoding) -> Iterator[Demand]:
         return
     for week in range(len(data.week_start) - 1):
         days = np.flatnonzero(data.week == week)
-        work = np.sort(data.work[np.concatenate([encoding.duties_of(day) for day in days])])
+        work = np.sort(data.work[np.concatenate([encoding.duties_of(day) for day in days.tolist()])])
         present, when = data.available[:, days].sum(axis=1), _span(encoding, days)
         capacity = np.minimum(limit, present * work.max(initial=0))
         yield Demand(int(work.sum()), capacity, f"minutes of work {when}", "max_weekly_work", 60)
@@ -185,4 +185,4 @@ def _rest(encoding: Encoding) -> Iterator[Demand]:
         need = int((late + np.arange(1, len(starts) + 1)).max(initial=0))
         days = np.array([day, day + 1])
         what = f"duties {_span(encoding, days)} that are too close to share a driver"
-        yield Demand(need, data.available[:, days].any(axis=1).astype(np.int64), what, "min_rest")
+        yield Demand(need, data.available[:, days].sum(axis=1).clip(max=1), what, "min_rest")

@@ -18,7 +18,8 @@ from ...instances.roster import Driver, RosterInstance, RosterSolution
 from ...instances.roster.arrays import NO_LIMIT, Encoding
 
 MAX_ASSIGNMENTS = 2_000_000
-Rows = Iterator[tuple[tuple[Any, ...], Any]]
+Rows = Iterator[tuple[Any, Any]]
+"""Each constraint of one component, with its index."""
 
 
 def candidates(encoding: Encoding, drivers: int) -> dict[str, int]:
@@ -85,7 +86,9 @@ class _Builder:
         model.on = pyo.Var(model.drivers, model.days, domain=pyo.Binary)
         model.used = pyo.Var(model.drivers, domain=pyo.Binary)
         model.relief = pyo.Var(model.drivers, domain=pyo.Binary)
-        phases = [(driver, phase) for driver in model.drivers for phase in range(len(self._profiles(driver)))]
+        phases = [
+            (driver, phase) for driver in self._group_of for phase in range(len(self._profiles(driver)))
+        ]
         model.phase = pyo.Var(pyo.Set(initialize=phases, dimen=2), domain=pyo.Binary)
         for name, labels in (("kind", data.kind), ("band", data.band)):
             keys = np.unique(labels[1:]).tolist()
@@ -100,15 +103,13 @@ class _Builder:
     def _add_objective(self) -> None:
         """One driver weighs more than any difference in overtime, and cost rises with overtime."""
         model, rules = self.model, self._encoding.instance.rules.roster
-        model.driver_count = pyo.Expression(expr=pyo.quicksum(model.used.values()))
-        model.total_overtime = pyo.Expression(expr=pyo.quicksum(model.overtime.values()))
-        idle = model.total_overtime - self._encoding.net_balance
-        model.cost = pyo.Expression(
-            expr=(rules.overtime_weight * model.total_overtime + rules.idle_weight * idle) / 60
-        )
-        model.objective = pyo.Objective(
-            expr=((self._most_overtime + 60) * model.driver_count + model.total_overtime) / 60
-        )
+        drivers: Any = pyo.quicksum(model.used.values())
+        overtime: Any = pyo.quicksum(model.overtime.values())
+        idle = overtime - self._encoding.net_balance
+        model.driver_count = pyo.Expression(expr=drivers)
+        model.total_overtime = pyo.Expression(expr=overtime)
+        model.cost = pyo.Expression(expr=(rules.overtime_weight * overtime + rules.idle_weight * idle) / 60)
+        model.objective = pyo.Objective(expr=((self._most_overtime + 60) * drivers + overtime) / 60)
 
     def _profiles(self, driver: str) -> list[int]:
         return np.flatnonzero(self._data.group == self._group_of[driver]).tolist()

@@ -9,10 +9,13 @@ import tightgap
 from tightgap.core.rng import random_state
 from tightgap.heuristics.roster.balance import Cooling, anneal
 from tightgap.heuristics.roster.repair import fill_day, repair
+from tightgap.heuristics.roster.search import Search
 from tightgap.heuristics.roster.swaps import new_state
 from tightgap.heuristics.roster.team import Recruiter
 from tightgap.heuristics.roster.vns import ONE_DAY, ONE_PAIR, Neighbourhood, descend, shake
+from tightgap.hybrid.api import new_run
 from tightgap.hybrid.roster import PROBLEM
+from tightgap.hybrid.roster.board import Board
 from tightgap.instances.roster.arrays import OFF, Encoding
 from tightgap.models.roster.assignment import may_take, reassign_day
 
@@ -66,7 +69,7 @@ def test_breaches_are_kept_up_to_date_and_match_the_checker(settings):
 
 @pytest.mark.parametrize("settings", VARIANTS)
 def test_annealing_returns_its_best_legal_grid(settings):
-    encoding, state = legal(settings, drivers=30, size=11)
+    encoding, state = legal(settings, drivers=36, size=11)
     best, before = state.roster.copy(), encoding.overtime(state.roster)
     record = anneal(encoding.data, state, random_state(2), Cooling(20_000, 600.0, -1, before), best.grid)
     assert record == encoding.overtime(best) < before
@@ -121,3 +124,11 @@ def test_a_method_is_repeatable_and_never_loses_its_start(method):
     assert first.solution == second.solution is not None
     again = tightgap.solve(instance, method=method, iterations=2, threads=1, start=first)
     assert [item.value for item in again.objectives] <= [item.value for item in first.objectives]
+
+
+def test_a_second_search_may_start_before_there_is_any_plan():
+    run = new_run(tightgap.generate("roster", 5, weeks=1), "heuristic", None, 5, 0.0, 0, 1)
+    PROBLEM.first_bounds(run)
+    board = Board(run)
+    board.together(Search(board, 0, 1).steps())
+    assert run.best is not None
