@@ -25,7 +25,7 @@ def validate(
     ] = None,
     cases: Annotated[int, Option(metavar="N", help="How many instances to generate.")] = 30,
     size: Annotated[
-        int | None, Option(metavar="N", help="Trips, vertices or requests in each. Default: 10, or 3 duties.")
+        int | None, Option(metavar="N", help="Trips, duties, vertices or requests in each. Default: 4 to 20.")
     ] = None,
     seed: o.Seed = 0,
     time_limit: Annotated[

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -126,6 +126,6 @@ class Result:
                 raise InputError(f"{name}: this format of result is newer than this tightgap. Upgrade it.")
             known = {item.name: document[item.name] for item in fields(cls) if item.name in document}
             known["objectives"] = [Objective(**item) for item in document["objectives"]]
-            return cls(**(known | {"_source": instance}))
+            return replace(cls(**known), _source=instance)
         except (KeyError, TypeError) as error:
             raise InputError(f"{name}: this is not a tightgap result ({error}).") from None

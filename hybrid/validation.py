@@ -23,8 +23,8 @@ from .verdicts import FAULTS, Case, Heuristic, Outcome, Verdict, judge, our_meth
 
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 _METHOD_SECONDS, _FUNCTION_SECONDS, _SHRINK_SECONDS = 1.0, 5.0, 60.0
-_SMALL_SIZES = {"roster": 3}
-"""Where 10 items are too many for `exact` to prove in about a second."""
+_SMALL_SIZES = {"vehicle-crew": 15, "pdptw": 10, "roster": 4}
+"""Where 20 items are too many for `exact` to prove within a second."""
 _NOT_INSTANCES = {".md", ".toml", ".py", ".sol", ".tour", ".html", ".pdf"}
 Instances: TypeAlias = "str | os.PathLike[str] | Iterable[Any] | None"
 
@@ -128,7 +128,7 @@ def validate(
     """
     if heuristic is not None and (method is not None or iterations is not None):
         raise InputError("A method and its iterations are ours. Leave them out to judge your own heuristic.")
-    size = _SMALL_SIZES.get(problem, 10) if size is None else size
+    size = _SMALL_SIZES.get(problem, 20) if size is None else size
     if cases < 1 or size < 1 or not (time_limit is None or time_limit > 0):
         raise InputError("The cases, the size and the time limit must each be more than 0.")
     if instances is None:

@@ -153,6 +153,7 @@ def _call(function: Callable[[Instance], Any], instance: Instance) -> Answer:
     began = time.perf_counter()
     returned = function(instance)
     seconds = time.perf_counter() - began
+    plan: Any
     plan, cost = returned if isinstance(returned, tuple) and len(returned) == 2 else (returned, None)
     if isinstance(plan, Result):
         plan = plan.solution

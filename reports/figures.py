@@ -13,7 +13,7 @@ Item = dict[str, Any]
 
 INK, MUTED, GRID = "#1f2933", "#616e7c", "#e4e7eb"
 BLUE, SKY, GREEN, AMBER, RED, PURPLE = "#2b6cb0", "#9fc5ea", "#2f9e77", "#e69f00", "#c8501e", "#9a5fb0"
-_ROW_PIXELS = 19
+_ROW_PIXELS = 21
 
 
 class Chart(NamedTuple):
@@ -35,6 +35,10 @@ class Point(NamedTuple):
 def label(text: object) -> str:
     """Plotly reads its labels as a kind of HTML, so the user's words must be escaped."""
     return html.escape(str(text), quote=False)
+
+
+def hover(lines: Sequence[str]) -> str:
+    return label("\n".join(filter(None, lines))).replace("\n", "<br>")
 
 
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:

@@ -23,21 +23,22 @@ _STYLES = {
     "sign_on": ("sign-on or sign-off", "#52606d", 0.5),
     "sign_off": ("sign-on or sign-off", "#52606d", 0.5),
 }
-_KINDS = {
-    "duties": ("Duties", "One row is one driver's day.", "drivers on duty"),
-    "blocks": ("Blocks", "One row is one bus's day. A split is a stay at the depot.", "buses out"),
+_CAPTIONS = {
+    "duties": "One row is one driver's day.",
+    "blocks": "One row is one bus's day. A split is a stay at the depot.",
 }
+_COUNTED = {"duties": "drivers on duty", "blocks": "buses out"}
 
 
 def day_charts(result: Result) -> list[Chart]:
     assert result.solution is not None
-    plans = {key: result.solution[key] for key in _KINDS if result.solution.get(key)}
+    plans = {key: result.solution[key] for key in _CAPTIONS if result.solution.get(key)}
     events = [event for rows in plans.values() for row in rows for event in row["events"]]
     if not events:
         return []
     axis = f.clock_axis(min(_span(event)[0] for event in events), max(_span(event)[1] for event in events))
-    charts = [Chart(*_KINDS[key][:2], partial(_gantt, axis), rows) for key, rows in plans.items()]
-    caption = "The whole plan at a glance. What lies above the trips is not in service."
+    charts = [Chart(key.title(), _CAPTIONS[key], partial(_gantt, axis), rows) for key, rows in plans.items()]
+    caption = "The whole plan at a glance. The room above the trips is time out of service."
     return [*charts, Chart("At work", caption, lambda _: _at_work(axis, plans))]
 
 
@@ -78,7 +79,7 @@ def _gantt(axis: dict[str, Any], rows: Sequence[Item]) -> Figure:
         traces,
         f.rows_height(len(rows)),
         barmode="overlay",
-        uniformtext={"mode": "hide", "minsize": 9},
+        uniformtext={"mode": "hide", "minsize": 8},
         xaxis=axis | {"showgrid": True},
         yaxis=f.row_axis([row["id"] for row in rows]),
     )
@@ -102,7 +103,7 @@ def _hover(row: Item, event: Item) -> str:
         " → ".join(stops),
         ", ".join(f"{key[:-3]} {event[key]}" for key in ("route_id", "block_id") if key in event),
     )
-    return "<br>".join(label(line) for line in lines if line)
+    return f.hover(lines)
 
 
 def _at_work(axis: dict[str, Any], plans: dict[str, list[Item]]) -> Figure:
@@ -110,7 +111,7 @@ def _at_work(axis: dict[str, Any], plans: dict[str, list[Item]]) -> Figure:
     trips = (event for event in next(iter(events.values())) if event["event"] == "trip")
     traces = [_count("trips under way", f.SKY, trips) | {"fill": "tozeroy"}]
     for (key, each), colour in zip(events.items(), (f.INK, f.RED), strict=False):
-        traces.append(_count(_KINDS[key][2], colour, (event for event in each if event["event"] != "split")))
+        traces.append(_count(_COUNTED[key], colour, (event for event in each if event["event"] != "split")))
     return f.figure(traces, 240, xaxis=axis, yaxis={"rangemode": "tozero", "fixedrange": True})
 
 

@@ -12,6 +12,12 @@ from ..hybrid.supervisor import Progress
 from ..instances.tables import Records, csv_text
 
 _SAVE_EVERY = 10.0
+_QUICK_TO_DRAW = 2_000_000
+"""Characters of result.json. Ctrl-C does not wait for the charts of a larger plan."""
+_NOT_DRAWN = """<!doctype html><title>tightgap</title>
+<p>The run was interrupted, and the plan is large, so it was saved but not drawn. To draw it, use
+<code>tightgap gap</code> on result.json, or <code>tightgap.Result.load(path).to_html()</code> in Python.
+"""
 
 
 class OutputFolder:
@@ -32,10 +38,13 @@ class OutputFolder:
 
     def save(self, result: Result, report: bool = True) -> list[Path]:
         """Write the result, and the files of its plan and any better one. The report comes last."""
-        written = self.write({"result.json": result.to_json() + "\n", **result._plan_files()})
+        document = result.to_json()
+        written = self.write({"result.json": document + "\n", **result._plan_files()})
         if better := result.details.get("better"):
             files = replace(result, solution=better["solution"])._plan_files()
             written += self.write({f"better-{name}": content for name, content in files.items()})
+        if report and result.stop_reason == "interrupted" and len(document) > _QUICK_TO_DRAW:
+            return written + self.write({"report.html": _NOT_DRAWN})
         return written + (self.write({"report.html": result.to_html()}) if report else [])
 
     def save_now_and_then(self, progress: Progress) -> None:

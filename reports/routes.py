@@ -42,7 +42,7 @@ def _hover(instance: Any, route: Item, visit: Item) -> str:
         f"arrives {time(round(visit['arrival'], 2))}, starts {time(round(visit['start'], 2))}",
         f"leaves with a load of {visit['load']:g}",
     )
-    return "<br>".join(label(line) for line in lines if line)
+    return f.hover(lines)
 
 
 def _route_line(place: int, route: Item, points: list[Point], size: int) -> dict[str, Any]:
@@ -53,12 +53,13 @@ def _route_line(place: int, route: Item, points: list[Point], size: int) -> dict
 
 def _map(instance: Any, routes: Sequence[Item]) -> Figure:
     places = instance.coordinates[:, :2].tolist()
-    depot = Point(*places[0], "depot")
+
+    def point(node: int, hover: str) -> Point:
+        return Point(places[node][0], places[node][1], hover)
+
+    depot = point(0, "depot")
     paths = [
-        [
-            Point(*places[instance.index[visit["stop"]]], _hover(instance, route, visit))
-            for visit in route["visits"]
-        ]
+        [point(instance.index[visit["stop"]], _hover(instance, route, visit)) for visit in route["visits"]]
         for route in routes
     ]
     legs = f.lines("", "#9aa5b1", [[path[-1], depot, path[0]] for path in paths], 0)

@@ -14,7 +14,7 @@ MEANINGS = {
     "infeasible": "the plan breaks a rule",
     "misreported": "what it says of its cost or bound is untrue",
     "raised": "it raised an error, or crashed",
-    "hung": "it gave no answer in time",
+    "hung": "it gave no answer within the time limit",
     "no_plan": "it found no plan, though one exists",
     "unproved": "no optimum was proved to compare with: use smaller instances",
     "skipped": "the instance has no legal plan",

@@ -2,13 +2,13 @@
 
 
 def crew(instance):
-    """Lets a driver leave a little before arriving."""
-    return {"duties": [{"trips": chain} for chain in _chains(instance.trips, slack=1800)]}
+    """Lets a driver leave before arriving."""
+    return {"duties": [{"trips": chain} for chain in _chains(instance.trips)]}
 
 
 def vehicles(instance):
-    """Lets a bus leave a little before it has arrived."""
-    return {"blocks": [{"trips": chain} for chain in _chains(instance.trips, slack=1800)]}
+    """Lets a bus leave before it has arrived."""
+    return {"blocks": [{"trips": chain} for chain in _chains(instance.trips)]}
 
 
 def vehicle_crew(instance):
@@ -40,9 +40,10 @@ def pdptw(instance):
     )
 
 
-def _chains(trips, slack):
+def _chains(trips):
+    """It compares with the last trip's start, where it should with its end."""
     chains = []
     for trip in sorted(trips, key=lambda trip: trip.start):
-        free = next((chain for chain in chains if chain[-1].end - slack <= trip.start), None)
+        free = next((chain for chain in chains if chain[-1].start < trip.start), None)
         chains.append([trip]) if free is None else free.append(trip)
     return [[trip.id for trip in chain] for chain in chains]

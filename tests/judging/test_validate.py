@@ -37,7 +37,7 @@ def brute_force(instance):
 @pytest.mark.parametrize("problem", NAMES)
 def test_a_faulty_heuristic_is_caught_with_a_small_counterexample(problem, tmp_path, capsys):
     heuristic = f"{FAULTY}:{problem.replace('-', '_')}"
-    small = ["--set", "weeks=1"] if problem == "roster" else ["--size", "8"]
+    small = ["--set", "weeks=1"] if problem == "roster" else ["--size", "9"]
     options = ["--heuristic", heuristic, "--cases", "3", *small, "--out", str(tmp_path), "--json"]
     assert run(["validate", problem, *options]) == 1
     found = json.loads(capsys.readouterr().out)["counterexample"]
@@ -104,7 +104,7 @@ def test_ctsp_a_script_needs_no_main_guard(tmp_path):
     script.write_text(
         "import tightgap\n"
         "def order(instance): return list(instance.ids)\n"
-        "report = tightgap.validate('ctsp', lambda i: print('noise') or {'tour': order(i)}, size=3, cases=2)\n"
+        "report = tightgap.validate('ctsp', lambda i: print(0) or {'tour': order(i)}, size=3, cases=2)\n"
         "print(report.counts['optimal'])\n"
     )
     assert subprocess.run([sys.executable, script], capture_output=True, text=True).stdout == "2\n"

@@ -32,7 +32,8 @@ HOSTILE = {
     "crew": TRIPS,
     "vehicles": TRIPS,
     "vehicle-crew": TRIPS,
-    "roster": f"day_type,duty_id,start_time,end_time\nweekday,{SCRIPT},06:00,13:00\nsunday,{FORMULA},07:00,14:00\n",
+    "roster": f"day_type,duty_id,start_time,end_time\nweekday,{SCRIPT},06:00,13:00\n"
+    f"sunday,{FORMULA},07:00,14:00\n",
     "ctsp": f"id,x,y,cluster\n{SCRIPT},0,0,{LINK}\n{FORMULA},0,3,{SCRIPT}\nc,4,3,{FORMULA}\n",
 }
 
@@ -141,3 +142,10 @@ def test_vehicles_browser_finds_a_trip_on_a_later_page(tmp_path):
     search = f"box = document.querySelector('input'); box.value = '{last['trips'][0]}';"
     shown = in_browser(page, tmp_path, search + "box.dispatchEvent(new Event('input'))")
     assert f"<output>in {last['id']}</output>" in shown and f">{last['id']}</text>" in shown
+
+
+def test_ctsp_ctrl_c_does_not_wait_for_a_large_report(tmp_path):
+    result = replace(hostile_result("ctsp"), stop_reason="interrupted")
+    for notes, drawn in (([], True), (["long" * 1_000_000], False)):
+        OutputFolder(tmp_path).save(replace(result, notes=notes))
+        assert bool(pages_of((tmp_path / "report.html").read_text(encoding="utf-8"))) == drawn
