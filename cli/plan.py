@@ -10,7 +10,7 @@ import typer
 from ..core.errors import InputError
 from . import options as o
 from . import signals
-from .exits import exit_status
+from .exits import INTERRUPTED, exit_status
 
 if TYPE_CHECKING:
     from ..hybrid.planning import Planner
@@ -60,7 +60,8 @@ def plan(
             print(result.to_json() if as_json else plan_summary(result))
     if folder and not as_json:
         print("\n" + written_line(folder.written))
-    raise typer.Exit(exit_status(result))
+    failures = filter(None, map(exit_status, result.stages.values()))
+    raise typer.Exit(INTERRUPTED if result.stop_reason == "interrupted" else min(failures, default=0))
 
 
 def _by_day(sources: list[str]) -> list[str] | dict[str, str]:

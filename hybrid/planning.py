@@ -1,24 +1,26 @@
 """A week in one run: blocks and duties for each service day, then the roster, all under one time limit."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
 from ..core.deadline import now
-from ..instances.base import Instance
 from ..instances.rules import RulesSource
 from ..instances.timetable.week import WeekSource
 from .api import DEFAULT_SECONDS, ProgressCallback, new_run, solve
 from .result import Result
-from .week_plan import ROSTER, WeekPlan
+from .week_plan import ROSTER, ROSTER_BOUND, WeekPlan
 from .week_problem import WeekProblem
 
 StageCallback: TypeAlias = Callable[[WeekPlan], object] | None
-_ROSTER_SHARE = 0.2
-_WRITING_SECONDS_PER_TRIP = 0.0005
-_ROSTER_BOUND = "The roster's bounds hold for these duties. Other duties might allow a better roster."
+_ROSTER_WEIGHT = 0.2
+"""The roster's time over that of all days together."""
+_ROSTER_FLOOR = 0.05
+"""The part of the limit that the roster gets even if the days overran: a week is of no use without it."""
+_WRITING_SECONDS_PER_TRIP = 0.0007
+"""Once before the roster, for the feed and TODS, and once after it, for the workbook."""
 
 
 def plan(
@@ -56,74 +58,63 @@ class Planner:
     """When the time limit started, on the clock that stands still while kernels compile."""
 
     def run(self, problem: WeekProblem, progress: ProgressCallback, on_stage: StageCallback) -> WeekPlan:
-        first = next(iter(problem.days.values()))
         # The limits are refused here as `solve` would, before shares of them hide a bad value.
+        first = next(iter(problem.days.values()))
         new_run(first, "hybrid", self.time_limit, self.iterations, 0.0, self.seed, self.threads)
-        weights = {day.name: float(len(day.timetable.trips)) for day in problem.week.days}
-        trips = sum(weights.values())
-        weights[ROSTER] = max(1.0, trips) * _ROSTER_SHARE / (1 - _ROSTER_SHARE)
         so_far = WeekPlan(
-            stages={},
-            seconds=0.0,
-            stop_reason="running",
-            assumptions=problem.assumptions,
-            notes=[],
-            _problem=problem,
+            stages={}, seconds=0.0, stop_reason="running", assumptions=problem.assumptions, _problem=problem
         )
-        try:
-            while so_far.stop_reason == "running":
-                name = next(iter(weights))
-                share = weights[name] / sum(weights.values())
-                del weights[name]
-                instance = problem.roster(so_far.stages) if name == ROSTER else problem.days[name]
-                result = self._solve(instance, share, _WRITING_SECONDS_PER_TRIP * trips, progress)
-                so_far = self._with_stage(so_far, name, result)
+        while so_far.stop_reason == "running":
+            try:
+                so_far = self._after_next_stage(so_far, progress)
                 if on_stage:
                     on_stage(so_far)
-        except KeyboardInterrupt:
-            return replace(so_far, stop_reason="interrupted")
+            except KeyboardInterrupt:
+                so_far = replace(so_far, stop_reason="interrupted")
+                if on_stage:
+                    on_stage(so_far)
         return so_far
 
-    def _solve(
-        self, instance: Instance, share: float, kept_back: float, progress: ProgressCallback
-    ) -> Result:
-        attempt = partial(
-            solve,
-            instance,
-            iterations=self.iterations,
-            seed=self.seed,
-            threads=self.threads,
-            progress=progress,
+    def _after_next_stage(self, so_far: WeekPlan, progress: ProgressCallback) -> WeekPlan:
+        problem = so_far._problem
+        sizes = {name: max(1, len(day.trips)) for name, day in problem.days.items()}
+        waiting = [name for name in sizes if name not in so_far.stages]
+        trips = sum(sizes.values())
+        run = partial(
+            solve, iterations=self.iterations, seed=self.seed, threads=self.threads, progress=progress
         )
-        result = attempt(time_limit=self._seconds(share, kept_back))
-        if result.status == "unknown" and result.stop_reason == "time limit" and share < 1:
-            # With no plan for this day there is no roster, so it may take the later stages' time to find one.
-            second = attempt(time_limit=self._seconds(1.0, kept_back), gap=1.0)
-            return replace(second, seconds=round(result.seconds + second.seconds, 3))
-        return result
+        if waiting:
+            name, kept_back = waiting[0], 2 * _WRITING_SECONDS_PER_TRIP * trips
+            share = sizes[name] / (sum(sizes[day] for day in waiting) + _ROSTER_WEIGHT * trips)
+            result = run(problem.days[name], time_limit=self._seconds(share, kept_back))
+            if result.status == "unknown" and result.stop_reason == "time limit":
+                # Without this day there is no roster, so it may take later stages' time to find a first plan.
+                second = run(problem.days[name], time_limit=self._seconds(1.0, kept_back), gap=1.0)
+                result = replace(second, seconds=round(result.seconds + second.seconds, 3))
+        else:
+            name, roster = ROSTER, problem.roster(so_far.stages)
+            result = run(
+                roster, time_limit=self._seconds(1.0, _WRITING_SECONDS_PER_TRIP * trips, _ROSTER_FLOOR)
+            )
+            result = replace(result, notes=[*result.notes, ROSTER_BOUND])
+        stages = so_far.stages | {name: result}
+        stop_reason = _stop_reason(stages, len(sizes))
+        return replace(so_far, stages=stages, seconds=round(now() - self.began, 3), stop_reason=stop_reason)
 
-    def _seconds(self, share: float, kept_back: float) -> float | None:
-        """A share of the time left, less what is kept back for writing the files."""
+    def _seconds(self, share: float, kept_back: float, floor: float = 0.0) -> float | None:
+        """A share of the time left, less some for writing files, and at least `floor` of the whole limit."""
         if self.time_limit is None and self.iterations is not None:
             return None
         limit = DEFAULT_SECONDS if self.time_limit is None else self.time_limit
         left = max(0.0, limit - (now() - self.began))
-        return share * max(left - kept_back, left / 2)
+        return max(share * max(left - kept_back, left / 2), floor and floor * limit)
 
-    def _with_stage(self, so_far: WeekPlan, name: str, result: Result) -> WeekPlan:
-        stages = so_far.stages | {name: result}
-        if result.stop_reason == "interrupted":
-            stop_reason = "interrupted"
-        elif name == ROSTER:
-            stop_reason = "finished"
-        elif len(stages) == len(so_far._problem.week.days) and not all(
-            stage.solution for stage in stages.values()
-        ):
-            stop_reason = "a day has no plan"
-        else:
-            stop_reason = "running"
-        if name == ROSTER:
-            stages[name] = replace(result, notes=[*result.notes, _ROSTER_BOUND])
-        notes = [_ROSTER_BOUND] if name == ROSTER else []
-        seconds = round(now() - self.began, 3)
-        return replace(so_far, stages=stages, seconds=seconds, stop_reason=stop_reason, notes=notes)
+
+def _stop_reason(stages: Mapping[str, Result], days: int) -> str:
+    if any(result.stop_reason == "interrupted" for result in stages.values()):
+        return "interrupted"
+    if ROSTER in stages:
+        return "finished"
+    if len(stages) == days and any(result.solution is None for result in stages.values()):
+        return "a day has no plan"
+    return "running"

@@ -9,6 +9,7 @@ from .result import FORMAT, Result, Status
 from .week_problem import WeekProblem
 
 ROSTER = "roster"
+ROSTER_BOUND = "The roster's bounds hold for these duties. Other duties might allow a better roster."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +21,6 @@ class WeekPlan:
     stop_reason: str
     """"running", "finished", "interrupted", or "a day has no plan"."""
     assumptions: list[str]
-    notes: list[str]
     _problem: WeekProblem = field(compare=False)
 
     def __repr__(self) -> str:
@@ -32,6 +32,10 @@ class WeekPlan:
         if any(result.status == "infeasible" for result in self.stages.values()):
             return "infeasible"
         return "feasible" if ROSTER in self.stages and self.stages[ROSTER].solution else "unknown"
+
+    @property
+    def notes(self) -> list[str]:
+        return [ROSTER_BOUND] if ROSTER in self.stages else []
 
     def to_dict(self) -> dict[str, Any]:
         days = {day.name: [str(date) for date in day.dates] for day in self._problem.week.days}

@@ -16,7 +16,8 @@ from ..instances.timetable.services import WEEKDAYS
 from ..instances.timetable.week import ServiceDay, dates_from
 
 FeedRow = dict[str, str]
-_YEAR = 366
+_REACH = 400
+"""Days around the week, more than any roster lasts, on which a divided service follows the very timetable."""
 
 
 def gtfs_time(seconds: int) -> str:
@@ -119,7 +120,7 @@ class FeedEdits:
                 self.rows["calendar.txt"].append(
                     {"service_id": name, **dict(zip(WEEKDAYS, runs, strict=True)), **period}
                 )
-        nearby = dates_from(days[0].dates[0] - datetime.timedelta(_YEAR), 2 * _YEAR)
+        nearby = dates_from(days[0].dates[0] - datetime.timedelta(_REACH), 2 * _REACH)
         for date in sorted({*nearby, *calendar.exceptions}):
             weekly = usual[date.weekday()] if any(rule.runs(date) for rule in rules) else None
             running = self.feed.services_on(date)

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from ..hybrid.problems import problem_named
 from ..hybrid.result import Result
-from ..hybrid.week_plan import ROSTER, WeekPlan, planned_days
+from ..hybrid.week_plan import ROSTER, WeekPlan, planned_days, planned_roster
+from ..instances.timetable.feed import Feed
 from .feed_copy import feed_copy
 from .feed_edits import FeedEdits
 from .output import OutputFolder
 from .page import report_html
-from .tods import tods_files
+from .tods import roster_files, run_files
 from .workbook import workbook
 
 
@@ -22,7 +23,7 @@ class PlanFolder:
         self.path = OutputFolder(Path(path)).path
         self.written: list[Path] = []
         self._saved: dict[str, Result] = {}
-        self._edited: tuple[list[int], FeedEdits] | None = None
+        self._days_in_feed: object = None
 
     def save(self, plan: WeekPlan) -> None:
         """Write what is new. No input of the plan is overwritten."""
@@ -31,11 +32,11 @@ class PlanFolder:
                 self._save_stage(OutputFolder(self.path / name, plan._problem.inputs), name, result)
         folder = OutputFolder(self.path, plan._problem.inputs)
         self._note(folder.write({"result.json": plan.to_json() + "\n"}))
-        days_ended = plan.stop_reason != "running" or len(plan.stages) == len(plan._problem.week.days)
-        if days_ended and planned_days(plan):
-            self._save_feed(folder, plan)
+        ended, feed = plan.stop_reason != "running", plan._problem.week.feed
+        if feed and planned_days(plan) and (ended or len(plan.stages) == len(plan._problem.days)):
+            self._save_feed(folder, plan, feed)
+        if ended and plan.stages:
             self._note(folder.write({"plan.xlsx": workbook(plan)}))
-        if plan.stop_reason != "running" and plan.stages:
             self._note(folder.write({"report.html": report_html(*plan.stages.values())}))
 
     def _save_stage(self, folder: OutputFolder, name: str, result: Result) -> None:
@@ -46,17 +47,15 @@ class PlanFolder:
         self._saved[name] = result
         self._note([folder.path])
 
-    def _save_feed(self, folder: OutputFolder, plan: WeekPlan) -> None:
-        if plan._problem.week.feed is None:
-            return
-        days = planned_days(plan)
-        solutions = [id(solution) for _, solution in days]
-        if self._edited is None or self._edited[0] != solutions:
-            edits = FeedEdits(plan._problem.week.feed, days)
-            self._note(folder.write({"feed.zip": feed_copy(edits)}))
-            self._edited = (solutions, edits)
-        folder.write({f"tods/{name}": text for name, text in tods_files(plan, self._edited[1]).items()})
-        self._note([self.path / "tods"])
+    def _save_feed(self, folder: OutputFolder, plan: WeekPlan, feed: Feed) -> None:
+        tods, days = OutputFolder(self.path / "tods", plan._problem.inputs), planned_days(plan)
+        if days != self._days_in_feed:
+            edits = FeedEdits(feed, days)
+            self._note([*folder.write({"feed.zip": feed_copy(edits)}), tods.path])
+            tods.write(run_files(plan, edits))
+            self._days_in_feed = days
+        if roster := planned_roster(plan):
+            tods.write(roster_files(plan, roster, feed))
 
     def _note(self, paths: Sequence[Path]) -> None:
         self.written += [path for path in paths if path not in self.written]

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from ..hybrid.week_plan import WeekPlan, planned_days, planned_roster
+from ..hybrid.week_plan import WeekPlan, planned_days
 from ..instances.clock import parse_time
 from ..instances.timetable import Stop
+from ..instances.timetable.feed import Feed
 from ..instances.timetable.services import WEEKDAYS
 from ..instances.timetable.week import ServiceDay
 from .feed_copy import columns_of, write_rows
@@ -33,17 +34,38 @@ _HEADERS = {
 }
 
 
-def tods_files(plan: WeekPlan, edits: FeedEdits) -> dict[str, bytes]:
+def run_files(plan: WeekPlan, edits: FeedEdits) -> dict[str, bytes]:
+    """The blocks and duties, with a roster file that has no rows yet."""
     tables = _Tables(plan, edits)
     for day, solution in planned_days(plan):
         tables.add_day(day, solution)
-    tables.add_roster(planned_roster(plan))
-    files = {}
-    for name, header in _HEADERS.items():
-        out = io.BytesIO()
-        write_rows(out, columns_of(tables.rows[name], header), tables.rows[name])
-        files[name] = out.getvalue()
-    return files
+    return {name: _file(name, tables.rows[name]) for name in _HEADERS}
+
+
+def roster_files(plan: WeekPlan, roster: Item, feed: Feed) -> dict[str, bytes]:
+    """A date on which the roster works another timetable than the feed's is left out."""
+    rows = []
+    for number, date in enumerate(plan._problem.dates):
+        day = plan._problem.week.on(date)
+        if day and day.name == roster["calendar"][number]["day_type"]:
+            service = {"date": gtfs_date(date), "service_id": _service(day, feed)}
+            rows += [
+                service | {"run_id": driver["days"][number], "employee_id": driver["id"]}
+                for driver in roster["drivers"]
+                if driver["days"][number] is not None
+            ]
+    return {"employee_run_dates.txt": _file("employee_run_dates.txt", rows)}
+
+
+def _file(name: str, rows: Sequence[FeedRow]) -> bytes:
+    out = io.BytesIO()
+    filled = [{column: cell for column, cell in row.items() if cell} for row in rows]
+    write_rows(out, columns_of(filled, _HEADERS[name]), filled)
+    return out.getvalue()
+
+
+def _service(day: ServiceDay, feed: Feed) -> str:
+    return unused(f"runs-{day.name}", feed.calendar.services)
 
 
 class _Tables:
@@ -58,9 +80,7 @@ class _Tables:
         self.rows["trips_supplement.txt"] += [
             {"trip_id": trip, "TODS_delete": "1"} for trip in sorted(edits.removed)
         ]
-        self._services = {
-            day.name: unused(f"runs-{day.name}", feed.calendar.services) for day in self._week.days
-        }
+        self._services = {day.name: _service(day, feed) for day in self._week.days}
         self._stops = set(feed.stops)
         routes = {row.cells["route_id"]: row for row in feed.files.rows("routes.txt")}
         self._route = unused("not-in-service", routes)
@@ -87,17 +107,6 @@ class _Tables:
                 empty_trips[_key(event)] = self._add_empty_trip(day, event, number)
         for duty in solution["duties"]:
             self.rows["run_events.txt"] += self._run_events(day, duty, empty_trips)
-
-    def add_roster(self, roster: Item | None) -> None:
-        for number, date in enumerate(self._plan._problem.dates if roster else ()):
-            day = self._week.on(date)
-            if roster and day and day.name == roster["calendar"][number]["day_type"]:
-                service = {"date": gtfs_date(date), "service_id": self._services[day.name]}
-                self.rows["employee_run_dates.txt"] += [
-                    service | {"run_id": driver["days"][number], "employee_id": driver["id"]}
-                    for driver in roster["drivers"]
-                    if driver["days"][number] is not None
-                ]
 
     def _add_empty_trip(self, day: ServiceDay, event: Item, number: int) -> str:
         block, kind = self._edits.block_ids[day.name, event["block_id"]], _EMPTY_RUNS[event["event"]]

@@ -47,10 +47,10 @@ def _summary(new_sheet: NewSheet, plan: WeekPlan) -> None:
 
 
 def _roster(new_sheet: NewSheet, roster: Item) -> None:
-    days = [day["label"].replace(" ", "\n") for day in roster["calendar"]]
+    days = ["\n".join([*day["label"].split(), day["day_type"]]) for day in roster["calendar"]]
     totals = [f"{name}\n(minutes)" for name in _TOTALS.values()]
     sheet = new_sheet("Roster", (22, 6, *[11] * len(days), 10, 10, 10, 6))
-    sheet.page.set_row(0, 30)
+    sheet.page.set_row(0, 45)
     sheet.row(["Driver", "Relief", *days, *totals, "Days off"], "header")
     for driver in roster["drivers"]:
         cells = [driver["id"], "yes" * driver["relief"], *(duty or "off" for duty in driver["days"])]

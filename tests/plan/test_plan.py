@@ -1,3 +1,4 @@
+import dataclasses
 import datetime
 import json
 
@@ -82,7 +83,8 @@ def test_each_stage_is_on_disk_before_the_next_can_fail(tmp_path, monkeypatch, f
     except MemoryError:
         assert failure is MemoryError
     assert list(json.loads((tmp_path / "result.json").read_text())["stages"]) == ["weekday", "saturday"]
-    assert (tmp_path / "feed.zip").exists() and (tmp_path / "plan.xlsx").exists()
+    assert (tmp_path / "feed.zip").exists() and (tmp_path / "tods" / "run_events.txt").exists()
+    assert (tmp_path / "plan.xlsx").exists() == (failure is KeyboardInterrupt)
 
 
 def test_the_stages_share_one_time_limit_and_pass_on_what_they_leave(monkeypatch):
@@ -96,7 +98,23 @@ def test_the_stages_share_one_time_limit_and_pass_on_what_they_leave(monkeypatch
     monkeypatch.setattr(planning, "solve", solve)
     monkeypatch.setattr(planning, "now", lambda: clock[0])
     assert tightgap.plan(FEED, time_limit=100, weeks=1).seconds == pytest.approx(99.95, abs=0.05)
-    assert limits == pytest.approx([80 * 62 / 94, 100 * 32 / 55.5, 100 * 23.5 / 55.5], rel=0.01)
+    assert limits == pytest.approx([100 * 62 / 112.8, 100 * 32 / 50.8, 100 * 18.8 / 50.8], rel=0.01)
+
+
+def test_a_day_with_no_plan_in_its_share_goes_on_and_the_roster_still_gets_time(monkeypatch):
+    clock, calls = [0.0], []
+
+    def solve(instance, time_limit, gap=0.0, **_):
+        calls.append((round(time_limit), gap))
+        clock[0] += time_limit
+        result = tightgap.solve(instance, iterations=2, threads=1)
+        unlucky = {"status": "unknown", "stop_reason": "time limit", "solution": None}
+        return dataclasses.replace(result, **unlucky) if len(calls) == 1 else result
+
+    monkeypatch.setattr(planning, "solve", solve)
+    monkeypatch.setattr(planning, "now", lambda: clock[0])
+    assert tightgap.plan(FEED, time_limit=100, weeks=1).status == "feasible"
+    assert calls == [(55, 0), (45, 1), (0, 0), (5, 0)]
 
 
 def test_the_feed_is_never_overwritten_by_its_copy(cli, tmp_path):
