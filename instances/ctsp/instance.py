@@ -50,7 +50,7 @@ class CtspInstance(Instance):
     def cluster_of(self) -> IntArray:
         """(n,) each vertex's cluster, numbered from 0 in order of appearance."""
         numbers = {name: number for number, name in enumerate(dict.fromkeys(self.clusters))}
-        return np.array([numbers[name] for name in self.clusters], dtype=np.int32)
+        return np.array([numbers[name] for name in self.clusters])
 
     @cached_property
     def symmetric(self) -> bool:

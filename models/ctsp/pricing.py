@@ -1,0 +1,131 @@
+"""Reduced costs of any edge, in the LP or not, and the bound that they give.
+
+For any multipliers y, not negative on inequalities, every tour is at least y.b plus the reduced costs of its
+edges long. So y.b plus *every* negative reduced cost is a bound, whether or not the simplex had finished.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import FloatArray, IntArray
+from ...core.jit import inlined, kernel
+from ...instances.ctsp.graph import Graph, are_twins, length
+from .cuts import SMALL_SET, Cuts, ranges, row_bounds
+from .network import starts
+
+_PAIRS_PER_STEP = 4_000_000
+_ROUNDING = 1e-14
+"""Relative to the sum of their sizes, more than the error in adding up the multipliers."""
+
+
+class Prices(NamedTuple):
+    """An edge's reduced cost is its length, less `node` at both ends, plus each set that holds both."""
+
+    ceiling: float  # longer edges count as this long
+    constant: float  # y.b
+    node: FloatArray  # (nodes,)
+    cluster: FloatArray  # (clusters,) of either sign
+    weight: FloatArray  # (sets,) positive
+    set_start: IntArray  # (nodes + 1,)
+    sets: IntArray  # the sets that hold each node, ascending
+
+
+class Priced(NamedTuple):
+    bound: float
+    edges: IntArray  # (count, 2) no other has a reduced cost under `threshold`
+    reduced_costs: FloatArray  # (count,)
+    threshold: float
+
+
+def prices_of(graph: Graph, ceiling: float, cuts: Cuts, equations: int, duals: FloatArray) -> Prices:
+    """`duals` are those of the degree rows, then of `cuts`, of which the first are clusters' `equations`."""
+    size = len(graph.cluster)
+    degree, dual = duals[:size], duals[size:].copy()
+    dual[equations:] = np.maximum(dual[equations:], 0.0)
+    terms = np.concatenate([2.0 * degree, dual * row_bounds(cuts)])
+    set_dual = np.repeat(dual, np.diff(cuts.cut_start))
+    active = np.flatnonzero(set_dual)
+    places, packed = ranges(cuts.set_start, active)
+    nodes, sizes = cuts.members[places], np.diff(packed)
+    node = degree + np.bincount(nodes, np.repeat(set_dual[active] * (sizes > SMALL_SET), sizes), size)
+    cluster = np.zeros(len(graph.first_node) - 1)
+    cluster[graph.cluster[cuts.members[cuts.set_start[:equations]]]] = 2.0 * dual[:equations]
+    sets = np.repeat(active, sizes)
+    nodes, sets = nodes[sets >= equations], sets[sets >= equations]
+    by_node = np.argsort(nodes.astype(np.min_scalar_type(size)), kind="stable")
+    constant = float(terms.sum() - _ROUNDING * (np.abs(terms).sum() + np.abs(node).sum()))
+    set_start = starts(np.bincount(nodes, minlength=size))
+    return Prices(ceiling, constant, node, cluster, 2.0 * set_dual, set_start, sets[by_node])
+
+
+@inlined
+def _least_reduced_cost(graph: Graph, prices: Prices, a: int, b: int) -> float:
+    """Without the cuts' sets, which can only add to it."""
+    reduced = min(length(graph, a, b), prices.ceiling) - prices.node[a] - prices.node[b]
+    return reduced + prices.cluster[graph.cluster[a]] if graph.cluster[a] == graph.cluster[b] else reduced
+
+
+@inlined
+def _shared_weight(prices: Prices, a: int, b: int) -> float:
+    total, one, other = 0.0, prices.set_start[a], prices.set_start[b]
+    while one < prices.set_start[a + 1] and other < prices.set_start[b + 1]:
+        first, second = prices.sets[one], prices.sets[other]
+        total += prices.weight[first] if first == second else 0.0
+        one += first <= second
+        other += second <= first
+    return total
+
+
+@kernel
+def reduced_costs(graph: Graph, prices: Prices, edges: IntArray) -> FloatArray:
+    reduced = np.empty(len(edges))
+    for edge in range(len(edges)):
+        a, b = edges[edge, 0], edges[edge, 1]
+        reduced[edge] = _least_reduced_cost(graph, prices, a, b) + _shared_weight(prices, a, b)
+    return reduced
+
+
+def price_all(graph: Graph, prices: Prices, threshold: float, most: int) -> Generator[None, None, Priced]:
+    """Go through every edge. The threshold is lowered as far as it takes to keep at most `most` edges."""
+    size, bound = len(graph.cluster), prices.constant
+    rows = min(size, max(1, _PAIRS_PER_STEP // size))
+    found, costs = np.empty((rows * size, 2), np.int64), np.empty(rows * size)
+    edges, reduced = found[:0], costs[:0]
+    last = 0
+    while last < size:
+        if last >= rows:
+            yield
+        # Short slices come first, to bring the threshold down early.
+        first, last = last, min(size, last + min(rows, last + 32))
+        count, part = _scan(graph, prices, first, last, threshold, found, costs)
+        bound += part
+        edges, reduced = np.concatenate([edges, found[:count]]), np.concatenate([reduced, costs[:count]])
+        if len(reduced) > most:
+            ranked = np.argpartition(reduced, most)
+            threshold, edges, reduced = (
+                float(reduced[ranked[most]]),
+                edges[ranked[:most]],
+                reduced[ranked[:most]],
+            )
+    return Priced(bound, edges, reduced, threshold)
+
+
+@kernel
+def _scan(
+    graph: Graph, prices: Prices, first: int, last: int, threshold: float, found: IntArray, costs: FloatArray
+) -> tuple[int, float]:
+    """Of the edges from these nodes up: how many are under the threshold, and their part of the bound."""
+    count, part, matters = 0, 0.0, max(threshold, 0.0)
+    for a in range(first, last):
+        for b in range(a + 1, len(graph.cluster)):
+            reduced, forced = _least_reduced_cost(graph, prices, a, b), are_twins(graph, a, b)
+            if not forced and (reduced >= matters or length(graph, a, b) == np.inf):
+                continue
+            reduced += _shared_weight(prices, a, b)
+            part += reduced if forced else min(reduced, 0.0)
+            if reduced < threshold and not forced:
+                found[count, 0], found[count, 1], costs[count] = a, b, reduced
+                count += 1
+    return count, part
