@@ -157,6 +157,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What the function prints must not reach the replies, nor the parent's JSON.
     del sys.argv[1:]
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
 
     def send(reply: Reply) -> None:
         sys.stdout.flush()
@@ -172,8 +173,14 @@ def serve() -> None:
             send(_attempt(caller, (loaded.content, argument), seconds))
 
 
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
 def _attempt(work: Callable[..., Any], arguments: tuple[Any, ...], seconds: float) -> Reply:
-    # If the parent is killed, this watchdog still ends a hang, even one in native code.
+    # If the parent is killed, only this watchdog can end a hang in native code that holds the GIL.
     faulthandler.dump_traceback_later(min(seconds + 5, 1e6), exit=True)
     try:
         return Reply("returned", work(*arguments))

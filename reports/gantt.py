@@ -58,9 +58,14 @@ def _gantt(axis: dict[str, Any], rows: Sequence[Item]) -> Figure:
         for event in row["events"]:
             (groups[_STYLES[event["event"]]] if event["event"] in _STYLES else reliefs).append((place, event))
     traces = [
-        f.bars(*style, [(place, *_span(event), _hover(rows[place], event)) for place, event in events])
-        | (_route_labels(events) if style == _STYLES["trip"] else {})
-        for style, events in groups.items()
+        f.bars(
+            name,
+            colour,
+            width,
+            [(place, *_span(event), _hover(rows[place], event)) for place, event in events],
+        )
+        | (_route_labels(events) if name == "trip" else {})
+        for (name, colour, width), events in groups.items()
         if events
     ]
     if reliefs:

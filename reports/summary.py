@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from ..hybrid.result import Objective, Result
-from ..instances.base import Check
+from ..instances.base import Check, Violation
 
 _COUNTS = ("duties", "vehicles", "drivers")
 
@@ -76,15 +76,18 @@ def check_summary(check: Check) -> str:
     values = ", ".join(f"{name} {number(value)}" for name, value in check.values.items())
     if check.feasible:
         return "\n".join([f"The plan is legal: {values}.", *_breakdown(check.breakdown.items())])
-    broken = [
-        f"  {violation.rule}: {violation.message}"
-        + (f" [by {number(violation.amount)}]" * bool(violation.amount))
-        for violation in check.violations
-    ]
+    broken = list(map(_violation_line, check.violations))
     count = f"{len(broken)} violation{'s' * (len(broken) > 1)}"
     return "\n".join(
         [f"The plan is not legal: {count}.", *broken, *_mangled_ids(check), f"As it stands: {values}."]
     )
+
+
+def _violation_line(violation: Violation) -> str:
+    """With the amount, unless the message already makes it plain."""
+    amount = violation.amount
+    plain = amount in (None, 0, 1) or f"{amount:g}" in violation.message.replace(",", " ").split()
+    return f"  {violation.rule}: {violation.message}" + ("" if plain else f" (off by {number(amount)})")
 
 
 def _mangled_ids(check: Check) -> list[str]:

@@ -31,6 +31,8 @@ def validation_headline(report: Validation) -> str:
         verdict = "is faulty"
     elif judged:
         verdict = "broke no rule"
+    elif report.interrupted:
+        return f"{report.heuristic} was not judged before the interruption."
     else:
         return f"{report.heuristic} was not judged: no case had a proved optimum. Try other sizes or rules."
     end = ", until it was interrupted" if report.interrupted else ""
