@@ -1,6 +1,5 @@
 """ILS-VND and ILS-RVND of Gonçalves, Souza and Silva, from their GRASP construction."""
 
-import os
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +12,7 @@ from .insertion import insert_all
 from .neighbourhoods import Move, best_move, make_move, partners
 from .plan import Plan, network_of, plan_of
 
-_MAX_ITER = int(os.environ.get("MI", 100))
+_MAX_ITER = 100
 _CANDIDATE_SHARE = 0.2
 _PERTURBATION_DRAWS = 200
 _MOVES_A_SLICE = 20_000

@@ -4,7 +4,6 @@ Each is a generator that yields after a slice of work and returns its routes.
 """
 
 import math
-import os
 from collections.abc import Generator
 from typing import TypeVar
 
@@ -24,10 +23,10 @@ T = TypeVar("T")
 Phase = Generator[Plan | None, None, T]
 """Yields the best complete plan of the phase so far, if there is one."""
 
-_HOT, _COLD = float(os.environ.get("HOT", 2)), float(os.environ.get("COLD", 0.03))
+_HOT, _COLD = 2.5, 0.04
 """Temperatures, in mean legs."""
-_FOCUS_STOPS, _FOCUS_ROUTES = int(os.environ.get("FS", 250)), 6
-_SPELL = int(os.environ.get("SP", 400))
+_FOCUS_STOPS, _FOCUS_ROUTES = 250, 8
+_SPELL = 400
 """Annealing steps on one group of routes, at one temperature."""
 _SHORT_ROUTE = 10
 """Requests on a route, above which trying ejections takes longer than it saves."""
@@ -72,10 +71,8 @@ class Phases:
                 yield None
         return None if waiting.count[0] else current
 
-    def anneal(
-        self, routes: list[Nodes], slots: int, steps: float, heat: float, deadline: Deadline
-    ) -> Phase[Plan]:
-        """Cool over `steps`, or by the deadline if that comes first. `heat` scales the first temperature."""
+    def anneal(self, routes: list[Nodes], slots: int, steps: float, deadline: Deadline) -> Phase[Plan]:
+        """Cool over `steps`, or by the deadline if that comes first."""
         current = self.current = plan_of(self.network, routes, slots)
         plans = (current, current.copy(), current.copy())
         pacer, done = _pacer(deadline, 2000), 0
@@ -83,7 +80,7 @@ class Phases:
         def temperature(done: float) -> float:
             progress = min(1.0, max(done / steps, pacer.progress if deadline.iterations is None else 0.0))
             leg = plans[2].distance / (2 * self.network.size + len(routes)) or 1.0
-            return leg * (_HOT * heat) ** (1 - progress) * _COLD**progress
+            return leg * _HOT ** (1 - progress) * _COLD**progress
 
         def cool(size: int) -> int:
             size = math.ceil(min(size, steps - done))

@@ -54,7 +54,7 @@ class Search:
             return
         spare = 0 if self._fleet_first else 2 + len(routes) // 4
         slots = min(len(routes) + spare, self._instance.most_routes)
-        for plan in self._phases.anneal(routes, slots, steps, 1.0, self._deadline.part()):
+        for plan in self._phases.anneal(routes, slots, steps, self._deadline.part()):
             yield plan
             if self._fleet_first and self._known.best_fleet() < len(routes):
                 return

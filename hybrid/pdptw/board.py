@@ -87,9 +87,11 @@ class _Ledger:
         self._board = board
         self.offer, self.note = board.offer_from_model, board.run.note
 
+    def plan(self) -> list[Nodes]:
+        return self._board.best_routes() or []
+
     def routes(self) -> list[Nodes]:
-        newest = self._board.pool()[-10 * self._board.instance.size :]
-        return [*(self._board.best_routes() or ()), *(nodes for _, nodes in newest)]
+        return [nodes for _, nodes in self._board.pool()[-10 * self._board.instance.size :]]
 
 
 class FleetLedger(_Ledger):

@@ -9,6 +9,7 @@ from ...heuristics.pdptw.search import Search
 from .board import Board
 from .first import PdptwRun
 from .proving import proving
+from .recombining import Recombiner
 
 
 def heuristic(run: PdptwRun) -> None:
@@ -23,7 +24,14 @@ def exact(run: PdptwRun) -> None:
 def hybrid(run: PdptwRun) -> None:
     board, network = Board(run), network_of(run.instance)
     searches = [_searching(board, network, stream, True) for stream in range(max(2, run.threads))]
-    run.together(*searches[:-1], proving(board, searches[-1]))
+
+    def modelling() -> Iterator[None]:
+        recombiner = Recombiner(board)
+        for _ in proving(board, afterwards=searches[-1]):
+            recombiner.now_and_then()
+            yield
+
+    run.together(*searches[:-1], modelling())
 
 
 def ils_vnd(run: PdptwRun) -> None:

@@ -7,7 +7,7 @@ from ...core.deadline import Deadline, now
 from ...models.pdptw.cheap import clique_bound
 from ...models.pdptw.goal import distance_goal, fleet_goal
 from ...models.pdptw.graph import Graph, graph_of
-from ...models.pdptw.proof import greedy_routes, prove
+from ...models.pdptw.proof import Prover, greedy_routes
 from .board import Board, DistanceLedger, FleetLedger
 from .first import raise_fleet_bound
 
@@ -26,11 +26,13 @@ def proving(board: Board, afterwards: Iterator[None], warm_start: bool = False) 
     raise_fleet_bound(run, clique_bound(graph.compatible), "incompatible requests")
     if warm_start:
         board.offer_from_model((yield from greedy_routes(graph, distance_goal(instance, graph, 1, 1))))
-    fleet = _fleet_proof(board, graph)
+    fleet, prover = _fleet_proof(board, graph), Prover(graph, run.deadline)
     while True:
         cap = _cap(board)
         proofs = _in_turn(
-            [fleet, _distance_proof(board, graph, cap)], [_FLEET_SHARE, 1 - _FLEET_SHARE], run.deadline
+            [fleet, _distance_proof(board, graph, prover, cap)],
+            [_FLEET_SHARE, 1 - _FLEET_SHARE],
+            run.deadline,
         )
         while _cap(board) == cap and next(proofs, False) is None:
             yield
@@ -49,17 +51,17 @@ def _cap(board: Board) -> float | None:
 
 def _fleet_proof(board: Board, graph: Graph) -> Iterator[None]:
     ledger = FleetLedger(board)
-    proof = prove(graph, fleet_goal(board.instance, graph), ledger, board.run.deadline)
+    proof = Prover(graph, board.run.deadline).prove(fleet_goal(board.instance, graph), ledger)
     while board.least_fleet() < ledger.cutoff() and next(proof, False) is None:
         yield
 
 
-def _distance_proof(board: Board, graph: Graph, cap: float | None) -> Iterator[None]:
+def _distance_proof(board: Board, graph: Graph, prover: Prover, cap: float | None) -> Iterator[None]:
     if cap is not None:
         goal = distance_goal(
             board.instance, graph, board.least_fleet(), int(min(cap, board.instance.most_routes))
         )
-        yield from prove(graph, goal, DistanceLedger(board, cap), board.run.deadline)
+        yield from prover.prove(goal, DistanceLedger(board, cap))
 
 
 def _in_turn(jobs: Sequence[Iterator[None]], shares: Sequence[float], deadline: Deadline) -> Iterator[None]:

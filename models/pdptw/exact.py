@@ -71,21 +71,21 @@ class _State(NamedTuple):
 
 
 class ExactPricer:
-    def __init__(self, graph: Graph, completion: Completion) -> None:
-        self._graph, self._completion = graph, completion
+    def __init__(self, graph: Graph, slices_per_unit: float) -> None:
+        self._graph = graph
         self._words = graph.size // 64 + 1
         self.widest_beam = WIDEST_BEAM // (1 + self._words // 4)
         keys = np.random.default_rng(0).integers(0, 1 << 31, graph.size)
-        self._tables = _Tables(np.concatenate([[0], keys, keys]), self._out_of_reach())
+        self._tables = _Tables(np.concatenate([[0], keys, keys]), self._out_of_reach(slices_per_unit))
 
     def set_costs(self, costs: FloatArray) -> None:
         """(nodes, nodes), infinite where an arc may not be used."""
         self._arcs = arcs_of(costs, self._graph.duration, 0.0)
 
-    def price(self, prices: Prices, beam: int) -> Generator[None, None, Priced]:
+    def price(self, prices: Prices, completion: Completion, beam: int) -> Generator[None, None, Priced]:
         """Legal routes whose net cost is under the threshold. `completion` must be for the same prizes."""
         state = self._new_state(beam, prices.threshold)
-        while not _label(self._graph, self._tables, self._arcs, prices, self._completion, state):
+        while not _label(self._graph, self._tables, self._arcs, prices, completion, state):
             yield
         _, _, ends, dropped = state.progress[0]
         costs = state.end_costs[:ends]
@@ -112,9 +112,9 @@ class ExactPricer:
         state.labels[0], state.sets[0] = 0, 0
         return state
 
-    def _out_of_reach(self) -> IntArray:
+    def _out_of_reach(self, slices_per_unit: float) -> IntArray:
         graph, pickups = self._graph, slice(1, self._graph.size + 1)
-        starts = (np.arange(SLICES)[:, None] - 1e-6) / self._completion.slices_per_unit
+        starts = (np.arange(SLICES)[:, None] - 1e-6) / slices_per_unit
         missed = np.zeros((SLICES, 64 * self._words), bool)
         table = np.zeros((len(graph.early), SLICES, self._words), np.int64)
         for node, quickest in enumerate(graph.quickest):

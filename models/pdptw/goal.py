@@ -28,8 +28,12 @@ class Ledger(Protocol):
         """The best plan's value on this objective."""
         ...
 
+    def plan(self) -> list[Nodes]:
+        """The best plan's routes, if there is one."""
+        ...
+
     def routes(self) -> list[Nodes]:
-        """Good routes, the best plan's among them."""
+        """Other good routes."""
         ...
 
     def raise_bound(self, value: float, source: str) -> None: ...

@@ -14,9 +14,8 @@ SLICES = 128
 """The horizon is cut into this many slices of time."""
 _TABLE_ENTRIES = 3_500_000
 _ARC = np.dtype([("cost", "f8"), ("duration", "f8"), ("node", "u4"), ("ticks", "i4")])
-import os
 
-_MEMORY = int(os.environ.get("NG", 8))
+_MEMORY = 8
 
 
 class Arcs(NamedTuple):

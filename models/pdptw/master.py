@@ -9,7 +9,7 @@ import math
 import highspy
 import numpy as np
 
-from ...core.arrays import FloatArray, IntArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ..columns import Columns, columns_of
 from ..highs import new_highs, run_lp
@@ -73,14 +73,16 @@ class RouteMaster:
         entries = np.hstack([served, np.ones((routes.size, 1), bool), _in_cuts(served, self.cuts)])
         zeros = np.zeros(routes.size)
         self._highs.addCols(
-            routes.size, routes.costs * self._factor, zeros, zeros + math.inf, *_sparse(entries)
+            routes.size, routes.costs * self._factor, zeros, zeros + math.inf, *sparse_rows(entries)
         )
         self.routes = self.routes.joined(routes)
         return routes.size
 
     def add_cuts(self, cuts: IntArray) -> None:
         entries = np.pad(_in_cuts(self.served(self.routes), cuts).T, ((0, 0), (len(self._artificials), 0)))
-        self._highs.addRows(len(cuts), np.full(len(cuts), -math.inf), np.ones(len(cuts)), *_sparse(entries))
+        self._highs.addRows(
+            len(cuts), np.full(len(cuts), -math.inf), np.ones(len(cuts)), *sparse_rows(entries)
+        )
         self.cuts = np.vstack([self.cuts, cuts])
 
     def drop_idle_cuts(self) -> None:
@@ -133,7 +135,7 @@ def _in_cuts(served: FloatArray, cuts: IntArray) -> FloatArray:
     return served[:, cuts].sum(axis=2) >= 2
 
 
-def _sparse(entries: FloatArray) -> tuple[int, IntArray, IntArray, FloatArray]:
+def sparse_rows(entries: BoolArray) -> tuple[int, IntArray, IntArray, FloatArray]:
     """The rows of a 0-1 matrix, as HiGHS takes them."""
     rows, columns = np.nonzero(entries)
     starts = np.searchsorted(rows, np.arange(len(entries))).astype(np.int32)

@@ -19,7 +19,7 @@ class Pricing:
 
     def __init__(self, graph: Graph) -> None:
         self._relaxed = RelaxedPricer(graph)
-        self._exact = ExactPricer(graph, self._relaxed.completion)
+        self._exact = ExactPricer(graph, self._relaxed.completion.slices_per_unit)
         self.beam = NARROWEST_BEAM
 
     @property
@@ -33,11 +33,17 @@ class Pricing:
     def relaxed(self, prizes: FloatArray) -> Generator[None, None, Priced]:
         return self._relaxed.price(prizes, np.inf)
 
+    def within_beam(self, prices: Prices, beam: float) -> Generator[None, None, Priced]:
+        relaxed = yield from self._relaxed.price(prices.prizes, -np.inf)
+        self.beam = min(int(beam), self._exact.widest_beam)
+        priced = yield from self._exact.price(prices, self._relaxed.completion, self.beam)
+        return priced._replace(least=max(priced.least, relaxed.least))
+
     def exact(self, prices: Prices, margin: float) -> Generator[None, None, Priced]:
         """Routes under the threshold. If none is under by `margin`, pricing was complete or at its widest."""
         relaxed = yield from self._relaxed.price(prices.prizes, -np.inf)
         while True:
-            priced = yield from self._exact.price(prices, self.beam)
+            priced = yield from self._exact.price(prices, self._relaxed.completion, self.beam)
             found = np.count_nonzero(priced.routes.costs < prices.threshold - margin)
             widest = self.at_widest
             if found >= _ENOUGH_ROUTES:
@@ -51,5 +57,7 @@ class Pricing:
         """Good routes at once, with no bound."""
         completion = self._relaxed.completion
         completion.table[:] = completion.loosest[:] = 0.0
-        priced = yield from self._exact.price(Prices.without_cuts(prizes, np.inf), 4 * NARROWEST_BEAM)
+        priced = yield from self._exact.price(
+            Prices.without_cuts(prizes, np.inf), completion, 4 * NARROWEST_BEAM
+        )
         return priced._replace(least=-np.inf, complete=False)

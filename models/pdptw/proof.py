@@ -1,4 +1,4 @@
-"""From a goal to its best bound: ascent on relaxed routes, ascent on legal routes, then branch and price."""
+"""From a goal to its best bound: the arc LP, ascent on relaxed and on legal routes, then branch and price."""
 
 from collections.abc import Generator, Iterator
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.deadline import Deadline
 from ...instances.pdptw.instance import Nodes
+from .arc_lp import ArcRelaxation
 from .ascent import Ascent
 from .goal import Goal, Ledger
 from .graph import Graph
@@ -13,26 +14,35 @@ from .pricing import Pricing
 from .tree import Tree
 
 
-def prove(graph: Graph, goal: Goal, ledger: Ledger, deadline: Deadline) -> Iterator[None]:
-    """Ends when the ledger's cutoff is proved optimal, or when a memory cap is reached."""
-    pricing = Pricing(graph)
-    while (cutoff := ledger.cutoff()) > 0:
-        for _ in _attempt(goal, pricing, ledger, deadline):
-            yield
-            # Tolerances are sized by the cutoff, so a far better plan calls for a fresh start.
-            if ledger.cutoff() < cutoff / 8:
-                break
-        if ledger.cutoff() >= cutoff / 8:
-            return
+class Prover:
+    """Bounds one objective. A later goal, such as the distance for a smaller fleet, starts from the last's prizes."""
 
+    def __init__(self, graph: Graph, deadline: Deadline) -> None:
+        self._pricing, self._deadline = Pricing(graph), deadline
+        self._ascent: Ascent | None = None
 
-def _attempt(goal: Goal, pricing: Pricing, ledger: Ledger, deadline: Deadline) -> Iterator[None]:
-    ascent = Ascent(goal, pricing, ledger)
-    yield from ascent.relaxed()
-    yield from ascent.exact()
-    if not goal.settles(ascent.bound, ledger.cutoff()):
-        tree = Tree(goal, pricing, ledger, deadline)
-        yield from tree.search(ascent.prizes, ascent.count_price, ascent.bound, ascent.routes)
+    def prove(self, goal: Goal, ledger: Ledger) -> Iterator[None]:
+        """Ends when the ledger's cutoff is proved optimal, or when a memory cap is reached."""
+        if self._ascent is None and not goal.counts_routes and ledger.cutoff() > 0:
+            yield from ArcRelaxation(goal, ledger, self._deadline).rounds()
+        while (cutoff := ledger.cutoff()) > 0:
+            for _ in self._attempt(goal, ledger):
+                yield
+                # Tolerances are sized by the cutoff, so a far better plan calls for a fresh start.
+                if ledger.cutoff() < cutoff / 8:
+                    break
+            if ledger.cutoff() >= cutoff / 8:
+                return
+            self._ascent = None
+
+    def _attempt(self, goal: Goal, ledger: Ledger) -> Iterator[None]:
+        start = self._ascent.relaxed_prizes if self._ascent else goal.guess
+        self._ascent = ascent = Ascent(goal, self._pricing, ledger, start)
+        yield from ascent.relaxed()
+        yield from ascent.exact()
+        if not goal.settles(ascent.bound, ledger.cutoff()):
+            tree = Tree(goal, self._pricing, ledger, self._deadline)
+            yield from tree.search(ascent.prizes, ascent.count_price, ascent.bound, ascent.routes)
 
 
 def greedy_routes(graph: Graph, goal: Goal) -> Generator[None, None, list[Nodes]]:

@@ -21,6 +21,7 @@ _TICKS_PER_SLICE = 64
 _TICKS = SLICES * _TICKS_PER_SLICE
 _LABELS_PER_NODE = 10_000
 _MOST_LABELS = 6_000_000
+_FEWEST_NEIGHBOURS = 3
 _WORK = 4_000_000
 _LABEL = np.dtype([("cost", "f8"), ("parent", "i4"), ("next", "i4"), ("node", "u4"), ("memory", "u4")])
 _PROGRESS = np.dtype([("tick", "i8"), ("labels", "i8"), ("ends", "i8")])
@@ -54,10 +55,12 @@ class _State(NamedTuple):
 
 class RelaxedPricer:
     def __init__(self, graph: Graph) -> None:
-        nodes, neighbours = len(graph.early), neighbourhoods(graph)
         self._graph = graph
         self.ticks_per_unit = (_TICKS - 1) / max(graph.late[0], 1e-200)
-        sets = 1 << neighbours.shape[1]
+        self._use(neighbourhoods(graph))
+
+    def _use(self, neighbours: IntArray) -> None:
+        nodes, sets = len(neighbours), 1 << neighbours.shape[1]
         tables = np.zeros((SLICES, nodes, sets)), np.zeros((SLICES, nodes))
         self.completion = Completion(self.ticks_per_unit / _TICKS_PER_SLICE, neighbours, *tables)
         self._grid = self._grid_of(neighbours)
@@ -90,10 +93,17 @@ class RelaxedPricer:
         if not complete:
             # No path gains more than all the stops that are worth their cheapest arc.
             least = np.minimum(self._costs.min(axis=0) - prizes, 0.0).sum()
-            completion.table[:] = completion.loosest[:] = least
+            self._forget_more()
+            self.completion.table[:] = self.completion.loosest[:] = least
         wanted = costs < threshold
         routes = varied_routes(state.labels, state.ends[:ends][wanted], costs[wanted], len(prizes))
         return Priced(float(least), bool(complete), routes)
+
+    def _forget_more(self) -> None:
+        """Shrink the neighbourhoods, so that the labels fit next time."""
+        neighbours = self.completion.neighbours
+        if neighbours.shape[1] > _FEWEST_NEIGHBOURS:
+            self._use(np.ascontiguousarray(neighbours[:, :-2]))
 
     def _grid_of(self, neighbours: IntArray) -> _Grid:
         graph, nodes = self._graph, np.arange(len(neighbours))[:, None]

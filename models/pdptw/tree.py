@@ -50,7 +50,7 @@ class Tree:
         """From the prizes, bound and routes of an ascent."""
         pickups, deliveries = np.split(prizes[1:], 2)
         self._split = (pickups - deliveries) / 2
-        self._master.add(routes.joined(route_columns(self._ledger.routes())))
+        self._master.add(routes.joined(route_columns(self._ledger.plan() + self._ledger.routes())))
         self._open.append(_Branch(bound, (), np.append(pickups + deliveries, count_price)))
         while 0 < len(self._open) < _MOST_BRANCHES:
             branch = heapq.heappop(self._open)

@@ -1,0 +1,56 @@
+"""Set partitioning over the routes that the searches have met, which joins the good parts of different plans."""
+
+import numpy as np
+
+from ...core.deadline import Deadline, now
+from ...models.columns import columns_of
+from ...models.master import SimplexMaster, best_partition
+from .board import Board
+
+_FIRST_SECONDS = 1.5
+_TIME_SHARE = 0.15
+_LONGEST_SECONDS = 6.0
+_STEPS_BETWEEN = 100
+_COLUMNS_PER_REQUEST = 8
+
+
+class Recombiner:
+    """It keeps to a share of the time; in a repeatable run, to one step in `_STEPS_BETWEEN`."""
+
+    def __init__(self, board: Board) -> None:
+        self._board, self._deadline = board, board.run.deadline
+        self._due, self._steps = now() + _FIRST_SECONDS, 0
+
+    def now_and_then(self) -> None:
+        self._steps += 1
+        began = now()
+        due = began >= self._due if self._deadline.iterations is None else self._steps % _STEPS_BETWEEN == 0
+        if due and self._board.best is not None:
+            limit = min(_LONGEST_SECONDS, _TIME_SHARE * self._deadline.seconds)
+            recombine(self._board, self._deadline.part(0.9, at_most=limit))
+            wait = max(_FIRST_SECONDS, (now() - began) / _TIME_SHARE)
+            # The pool is richest at the end, so one more round is fitted in before the deadline.
+            last_chance = self._deadline.remaining() - 2 * (now() - began) - 0.3
+            self._due = now() + (min(wait, last_chance) if last_chance > _FIRST_SECONDS else wait)
+
+
+def recombine(board: Board, deadline: Deadline) -> None:
+    """Solve the LP over the whole pool, then the MIP over the routes of least reduced cost. Neither is a bound."""
+    instance, best, pool = board.instance, board.best, board.pool()
+    assert best is not None
+    size, routes = instance.size, [nodes for _, nodes in pool]
+    requests = [[node - 1 for node in nodes if node <= size] for nodes in routes]
+    columns = columns_of(requests, (distance for distance, _ in pool))
+    most = len(best.routes) if instance.objective == "vehicles" else instance.most_routes
+    scale = best.distance / size or 1.0
+    master = SimplexMaster(size, 0, most, 2 * size * scale, scale)
+    master.add(columns)
+    if not master.solve(deadline):
+        return
+    reduced_costs = columns.costs - columns.sums(master.duals) - master.count_dual
+    hopeful = np.flatnonzero(reduced_costs <= best.distance - master.objective)
+    kept = hopeful[np.argsort(reduced_costs[hopeful], kind="stable")[: 500 + _COLUMNS_PER_REQUEST * size]]
+    if master.objective < best.distance * (1 - 1e-9):
+        chosen = best_partition(columns.take(kept), size, 0, most, deadline).chosen
+        if chosen is not None:
+            board.offer([routes[column] for column in kept[chosen]])

@@ -1,0 +1,104 @@
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import tightgap
+from oracles.pdptw import tiny_instance
+from tightgap.core.deadline import Deadline
+from tightgap.core.rng import random_state
+from tightgap.heuristics.pdptw.ils import IteratedLocalSearch
+from tightgap.heuristics.pdptw.insertion import insert_all
+from tightgap.heuristics.pdptw.neighbourhoods import Move, best_move, make_move
+from tightgap.heuristics.pdptw.plan import network_of, plan_of
+from tightgap.hybrid.pdptw.board import Board
+from tightgap.hybrid.pdptw.recombining import recombine
+from tightgap.hybrid.run import Run
+
+
+def length_if_legal(instance, routes):
+    """Requests may be missing."""
+    check = tightgap.check(instance, instance.solution(routes))
+    legal = all(item.rule in ("missing", "fleet") for item in check.violations)
+    return check.values["distance"] if legal else math.inf
+
+
+def every_insertion(route, pickup, delivery):
+    for first, second in combinations(range(len(route) + 2), 2):
+        yield (*route[:first], pickup, *route[first : second - 1], delivery, *route[second - 1 :])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_insertion_finds_the_place_that_trying_every_pair_finds(seed):
+    instance = tightgap.generate("pdptw", 30, seed)
+    network, route = network_of(instance), ()
+    for pickup in range(1, instance.size + 1):
+        tried = every_insertion(route, pickup, pickup + instance.size)
+        best = min(length_if_legal(instance, [candidate]) for candidate in tried)
+        plan = plan_of(network, [route], 1)
+        insert_all(network, plan, np.array([pickup]), np.arange(1), 0.0, random_state(0))
+        (route,) = plan.lists()
+        assert (plan.distance if pickup in route else math.inf) == pytest.approx(best)
+    assert len(route) >= 8
+
+
+def test_insertion_is_legal_without_the_triangle_inequality():
+    for instance in map(tiny_instance, range(200)):
+        network, size = network_of(instance), instance.size
+        plan = plan_of(network, [], size)
+        insert_all(
+            network, plan, np.arange(1, size + 1), np.arange(size), network.vehicle_cost, random_state(0)
+        )
+        assert length_if_legal(instance, plan.lists()) == pytest.approx(plan.distance)
+
+
+@pytest.mark.parametrize("move", Move)
+def test_each_of_the_papers_moves_changes_the_cost_as_predicted(move):
+    made = 0
+    for seed in range(12):
+        instance = tightgap.generate("pdptw", 40, seed)
+        network, plan = (
+            network_of(instance),
+            IteratedLocalSearch(instance, False, seed, Deadline()).construct(),
+        )
+        before, state = (plan.vehicles, plan.distance), (network, plan, plan.copy())
+        change, *arguments = best_move(*state, move.value, 1, instance.size + 1, random_state(0))
+        if change < 0:
+            made += make_move(*state, move.value, *arguments, random_state(0))
+            check = tightgap.check(instance, instance.solution(plan.lists()))
+            vehicles, distance = np.subtract(list(check.values.values()), before)
+            assert check.feasible
+            assert change == pytest.approx(vehicles * instance.vehicle_cost + distance)
+    assert made
+
+
+@pytest.mark.parametrize("method", ["hybrid", "exact", "heuristic", "ils-vnd", "ils-rvnd"])
+def test_a_seed_and_iterations_repeat_the_result(method):
+    instance = tightgap.generate("pdptw", 30, 1)
+    first, second = (
+        tightgap.solve(instance, method=method, iterations=25, threads=1, seed=3) for _ in range(2)
+    )
+    assert first.solution is not None
+    assert (first.solution, first.objectives) == (second.solution, second.objectives)
+
+
+@pytest.mark.parametrize("objective", ["vehicles", "distance"])
+def test_the_search_reaches_the_proved_optimum(objective):
+    instance = tightgap.generate("pdptw", 25, 2, objective=objective)
+    proved = tightgap.solve(instance, method="exact", threads=1)
+    found = tightgap.solve(instance, method="heuristic", iterations=60, threads=1)
+    assert proved.status == "optimal"
+    assert [item.value for item in found.objectives] == pytest.approx(
+        [item.value for item in proved.objectives]
+    )
+
+
+def test_recombination_joins_routes_from_the_pool():
+    instance = tightgap.generate("pdptw", 25, 2)
+    best = tightgap.solve(instance, method="exact", threads=1)
+    board = Board(Run(instance, Deadline()))
+    board.offer([(pickup, pickup + 25) for pickup in range(1, 26)])
+    board.collect(tuple(instance.index[stop] for stop in route["stops"]) for route in best.solution["routes"])
+    recombine(board, Deadline(30))
+    assert board.run.values == pytest.approx([item.value for item in best.objectives])
