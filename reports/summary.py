@@ -1,6 +1,7 @@
 """Results and checks in words, for a terminal."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -78,9 +79,9 @@ def check_summary(check: Check) -> str:
         return "\n".join([f"The plan is legal: {values}.", *_breakdown(check.breakdown.items())])
     broken = list(map(_violation_line, check.violations))
     count = f"{len(broken)} violation{'s' * (len(broken) > 1)}"
-    return "\n".join(
-        [f"The plan is not legal: {count}.", *broken, *_mangled_ids(check), f"As it stands: {values}."]
-    )
+    hint = _mangled_ids(check) or _other_input(check)
+    # A long list pushes its first lines off the screen, so the likely cause comes last.
+    return "\n".join([f"The plan is not legal: {count}.", *broken, f"As it stands: {values}.", *hint])
 
 
 def _violation_line(violation: Violation) -> str:
@@ -101,6 +102,12 @@ def _mangled_ids(check: Check) -> list[str]:
         for value, original in numeric["missing"].items()
         if value in numeric["unknown"]
     ][:1]
+
+
+def _other_input(check: Check) -> list[str]:
+    rules = Counter(violation.rule for violation in check.violations)
+    hint = "Many ids do not match. The plan may be for another input, or another --date or --routes."
+    return [hint] if min(rules["missing"], rules["unknown"]) >= 10 else []
 
 
 def _breakdown(terms: Iterable[tuple[str, float]]) -> list[str]:

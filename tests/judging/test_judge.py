@@ -8,6 +8,7 @@ import pytest
 import tightgap
 from support import EXAMPLES, public
 from tightgap.cli import run
+from tightgap.reports.summary import check_summary
 
 SQUARE = "id,x,y,cluster\n01,0,0,west\n02,0,3,west\n03,4,3,east\n04,4,0,east\n"
 
@@ -43,6 +44,11 @@ def test_ctsp_an_illegal_plan_exits_1_with_every_violation(command, verb):
     status, out = command(verb, "ctsp", "in.csv", "plan.json", in_csv=SQUARE, plan_json=plan)
     assert status == 1 and "missing" in out and "unknown" in out
     assert "A spreadsheet may have turned 01 into 1" in out
+
+
+def test_a_plan_for_another_input_is_recognised():
+    check = tightgap.check(tightgap.generate("ctsp", 12), {"tour": list("abcdefghijkl")})
+    assert "may be for another input" in check_summary(check)
 
 
 def test_ctsp_bound_alone(tmp_path):

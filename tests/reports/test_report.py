@@ -135,7 +135,7 @@ def test_browser_draws_every_chart_and_runs_no_name(problem, tmp_path):
 
 @pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
 def test_vehicles_browser_finds_a_trip_on_a_later_page(tmp_path):
-    result = tightgap.solve(tightgap.generate("vehicles", 400))
+    result = tightgap.solve(tightgap.generate("vehicles", 900))
     last = result.solution["blocks"][-1]
     page = result.to_html()
     assert len(pages_of(page)[0]) > 1
