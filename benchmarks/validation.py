@@ -1,6 +1,6 @@
 """`validate` on each of our methods, with its defaults, as a Markdown table.
 
-python benchmarks/validation.py [PROBLEM ...]
+python benchmarks/validation.py [PROBLEM[:METHOD] ...]
 """
 
 import sys
@@ -24,8 +24,8 @@ def row(problem: str, method: str) -> str:
 
 def main() -> None:
     print("| Problem | Method | Optimal | No plan | Faults | Mean / worst gap |\n|---|---|---|---|---|---|")
-    for problem in sys.argv[1:] or NAMES:
-        for method in problem_named(problem).methods:
+    for problem, _, chosen in (word.partition(":") for word in sys.argv[1:] or NAMES):
+        for method in [chosen] if chosen else problem_named(problem).methods:
             if method != "exact":  # It is the yardstick.
                 print(row(problem, method), flush=True)
 
