@@ -18,8 +18,7 @@ def week_breaches(data: RosterArrays, roster: Roster, driver: int, week: int) ->
     """Breaches of every rule but the Sunday off. One that spans two weeks counts in the later."""
     first, end = data.week_start[week], data.week_start[week + 1]
     in_row = _days_in_row_before(data, roster, driver, first)
-    count = work = weekdays = kinds = bands = commonest_kind = commonest_band = 0
-    sunday_is_off = False
+    count = work = splits = weekdays = kinds = bands = commonest_kind = commonest_band = 0
     for day in range(first, end):
         duty = int(roster.grid[driver, day])
         if duty == OFF:
@@ -34,9 +33,9 @@ def week_breaches(data: RosterArrays, roster: Roster, driver: int, week: int) ->
             weekdays += 1
             kinds, commonest_kind = _tallied(kinds, commonest_kind, data.kind[duty])
             bands, commonest_band = _tallied(bands, commonest_band, data.band[duty])
-            sunday_is_off |= data.frees_sunday[duty]
+            splits += data.frees_sunday[duty]
         elif day == data.first_sunday + 7 * week:
-            count += sunday_is_off
+            count += splits
     count += weekdays - commonest_kind
     if not roster.relief[driver]:
         count += weekdays - commonest_band

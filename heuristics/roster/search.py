@@ -10,13 +10,15 @@ from ...core.rng import random_state
 from ...instances.roster.arrays import Roster
 from .balance import Cooling, anneal, even_out
 from .board import Board
+from .breaches import BREACH
 from .repair import fill_day, repair
 from .swaps import State, new_state
 from .team import Recruiter
 
 _SLICE = 50_000
 """Moves between two looks at the deadline."""
-_DUTIES_IN_SLICE = 4_000
+_FILLING_MOVES = 16
+"""The moves that take as long as giving out one duty."""
 _QUENCH, _CYCLE = (0.18, 0.12, 0.05), (0.32, 0.27, 0.23, 0.19, 0.14, 0.05)
 """Temperatures of the repair, in breaches. Kinds and days off thaw in heat, and weekly work sets in cold."""
 _EVENING_MOVES = 60
@@ -78,7 +80,7 @@ class Search:
             yield from self._annealed(new_state(self._data, board.best.copy()), effort)
             if len(board.best.grid) == board.fewest_drivers:
                 state = yield from self._legalised(self._recruiter.fresh(len(board.best.grid)), may_tie=True)
-                if state is not None:
+                if state is not None and not state.breaches.any():
                     yield from self._annealed(state, effort)
                 effort = min(1.4 * effort, _MAX_EFFORT)
             yield
@@ -90,8 +92,13 @@ class Search:
         """Make a roster legal with fewer drivers than the best, adding more whenever the repair stalls."""
         more = 1
         while len(roster.grid) < self._drivers_to_beat():
-            if (yield from self._legalised(roster, may_tie=False)):
-                return True
+            state = yield from self._legalised(roster, may_tie=False)
+            if state is not None:
+                if not state.breaches.any():
+                    return True
+                # One more driver mends about a breach a week. Only a first plan is worth overshooting for.
+                weekly = int(state.breaches.sum()) // (BREACH * (state.breaches.shape[1] - 1))
+                more = max(more, weekly if self._board.best is None else weekly // 3)
             wanted = max(len(roster.grid) + more, self._board.fewest_drivers)
             drivers = min(wanted, self._drivers_to_beat() - 1)
             if drivers <= len(roster.grid) or self._board.drafts:
@@ -100,52 +107,54 @@ class Search:
         return False
 
     def _legalised(self, roster: Roster, may_tie: bool) -> Generator[None, None, State | None]:
-        """Fill, repair, even out and post a roster. Mutates it."""
+        """Fill and repair a roster, and post it if that works. None if some day has too few drivers."""
         if not self._recruiter.covers(roster):
             return None
-        filled = 0
         for day, duties in enumerate(self._data.duty_count):
             fill_day(self._data, roster, self._state, day)
-            filled += duties
-            if filled % _DUTIES_IN_SLICE < duties and filled >= _DUTIES_IN_SLICE:
-                yield
+            yield from self._count_work(_FILLING_MOVES * duties)
         state = new_state(self._data, roster)
-        if not (yield from self._repaired(state, may_tie)):
-            return None
-        # Posting may end the run, so the balances are made fair first, unless the deadline cuts in.
-        try:
-            for moves in _slices(_EVENING_MOVES * roster.grid.size, 4 * _SLICE):
-                even_out(self._data, state, self._state, moves)
-                yield
-        finally:
-            self._board.post(roster)
+        if (yield from self._repaired(state, may_tie)):
+            # Posting may end the run, so the balances are made fair first, unless the deadline cuts in.
+            try:
+                for moves in _slices(_EVENING_MOVES * roster.grid.size, 4 * _SLICE):
+                    even_out(self._data, state, self._state, moves)
+                    yield
+            finally:
+                self._board.post(roster)
         return state
 
     def _repaired(self, state: State, may_tie: bool) -> Generator[None, None, bool]:
         """Cool, then heat and cool again for as long as that sets records and the attempt has a point."""
-        drivers, cells = len(state.balance), state.roster.grid.size
+        board, drivers, cells = self._board, len(state.balance), state.roster.grid.size
         stage = int(self._effort * min(40 * cells, 40_000 + 6 * cells))
         temperatures, record = _QUENCH, int(state.breaches.sum())
         while record > 0:
             before = record
             for temperature, moves in product(temperatures, list(_slices(stage, _SLICE))):
-                if not self._board.fewest_drivers <= drivers < self._drivers_to_beat() + may_tie:
+                if not board.fewest_drivers <= drivers < self._drivers_to_beat() + may_tie:
                     return False
                 record = min(record, repair(self._data, state, self._state, moves, temperature))
                 if record == 0:
                     return True
-                self._work += moves
-                if self._work >= _SLICE:
-                    self._work = 0
-                    yield
-            if temperatures is _CYCLE and record > 0.9 * before:
+                yield from self._count_work(moves)
+            stalled = temperatures is _CYCLE and record > 0.9 * before
+            hopeless = record > BREACH * self._effort * (10 + drivers // 4)
+            if stalled or hopeless or (board.best is None and drivers < self._recruiter.most):
                 return False
             temperatures = _CYCLE
         return True
 
+    def _count_work(self, moves: int) -> Iterator[None]:
+        """End a step once a slice's worth of small pieces is done."""
+        self._work += moves
+        if self._work >= _SLICE:
+            self._work = 0
+            yield
+
     def _annealed(self, state: State, effort: float) -> Iterator[None]:
         """Cool geometrically, from a random fraction of the duties' spread in work."""
-        best, floor = state.roster.copy(), self._encoding.least_overtime
+        best, floor = state.roster.copy(), self._encoding.least_overtime(len(state.balance))
         record = self._encoding.overtime(best)
         total = int(effort * 400 * best.grid.size)
         slices = list(_slices(total, min(4 * _SLICE, total // 12 + 1)))

@@ -56,7 +56,7 @@ def vns(board: Board, version: Version, seed: int) -> Iterator[None]:
     encoding, rng = board.encoding, random_state(seed)
     current = new_state(encoding.data, (yield from _first_roster(board, seed)).copy())
     overtime, k, samples = encoding.overtime(current.roster), 1, 0
-    while overtime > encoding.least_overtime and len(current.balance) > 1:
+    while overtime > encoding.least_overtime(len(current.balance)) and len(current.balance) > 1:
         trial = current._replace(roster=current.roster.copy(), balance=current.balance.copy())
         change = shake(encoding.data, trial, rng, Neighbourhood(version.shake, k))
         r = 1

@@ -52,6 +52,8 @@ class Board:
         if best is not None and best is not self._offered:
             self._offered = best
             self.run.offer(self.encoding.solution(best))
+            least = self.encoding.cost(self.encoding.least_overtime(len(best.grid)))
+            self.run.raise_bound("cost", least, "net balance and weekly work", cap=len(best.grid))
             self._next_offer = now() + 9 * (now() - began)
 
     def _offering(self, side: Iterator[Any]) -> Iterator[None]:
@@ -62,6 +64,6 @@ class Board:
     def _offer_if_due(self) -> None:
         if self.best is self._offered:
             return
-        closes = self._rank <= (self.fewest_drivers, self.encoding.least_overtime)
+        closes = self._rank <= (self.fewest_drivers, self.encoding.least_overtime(self._rank[0]))
         if closes or now() >= self._next_offer or self.run.deadline.iterations is not None:
             self.offer()

@@ -10,7 +10,7 @@ from .board import Board, RosterRun
 def first_bounds(run: RosterRun) -> None:
     encoding = Encoding(run.instance)
     drivers, rule = fewest_drivers(encoding)
-    run.raise_bound("cost", encoding.cost(encoding.least_overtime), "net balance")
+    run.raise_bound("cost", encoding.cost(encoding.least_overtime()), "net balance")
     run.raise_bound("drivers", drivers, f"counting ({rule})")
     if drivers == 0:
         run.offer(encoding.solution(encoding.empty()))

@@ -108,21 +108,22 @@ def _warm_start(board: Board, outline: "Outline | None", rng: np.random.Generato
 
 def _reassign_days(board: Board, rng: np.random.Generator) -> Generator[None, None, bool]:
     """Go through the days of the best roster once. True if that lowered its overtime."""
-    if board.best is None or (before := board.encoding.overtime(board.best)) <= board.encoding.least_overtime:
+    encoding, best = board.encoding, board.best
+    if best is None or (before := encoding.overtime(best)) <= encoding.least_overtime(len(best.grid)):
         return False
     from ...models.roster.assignment import BATCH, reassign_day
 
-    roster, since_step = board.best.copy(), 0
+    roster, since_step = best.copy(), 0
     for day in rng.permutation(roster.grid.shape[1]):
         for drivers in np.array_split(rng.permutation(len(roster.grid)), 1 + len(roster.grid) // BATCH):
-            reassign_day(board.encoding.data, roster, day, drivers)
+            reassign_day(encoding.data, roster, day, drivers)
             since_step += len(drivers)
             if since_step >= _DRIVERS_IN_STEP:
                 since_step = 0
                 board.post(roster)
                 yield
     board.post(roster)
-    return board.encoding.overtime(roster) < before
+    return encoding.overtime(roster) < before
 
 
 def _mip_size(board: Board) -> int:

@@ -36,8 +36,9 @@ def prove(board: Board, work: float, threads: int) -> Iterator[None]:
                 too_few(encoding, "no assignment of the duties keeps their rest and weekly work")
             )
         run.raise_bound("drivers", bound, _SOURCE)
-    best, floor = board.best, encoding.least_overtime
-    if best is not None and len(best.grid) == board.fewest_drivers and encoding.overtime(best) > floor:
+    best, drivers = board.best, board.fewest_drivers
+    floor = encoding.least_overtime(drivers)
+    if best is not None and len(best.grid) == drivers and encoding.overtime(best) > floor:
         yield
         solver.require(model.driver_count, len(best.grid), len(best.grid))
         overtime = minimise(model.total_overtime, floor, encoding.overtime(best))

@@ -119,10 +119,18 @@ class Encoding:
         before = self.data.first_duty - 1
         return int((totals[before + self.data.duty_count] - totals[before]).sum())
 
-    @property
-    def least_overtime(self) -> int:
-        """The drivers' balances add up to the net balance, so their overtime is at least that."""
-        return max(self.net_balance, 0)
+    def least_overtime(self, drivers: int = NO_LIMIT) -> int:
+        """A bound on the overtime of any roster with at most this many drivers.
+
+        Overtime is the net balance plus idle time. A driver is idle for at least their normal days less the
+        most work that the weekly limit allows. That is convex in the days, so even shares give the least.
+        """
+        normal = round(60 * self.instance.rules.roster.normal_day)
+        most_work = self.data.max_weekly_work * (len(self.data.week_start) - 1)
+        days, busier = divmod(int(self.data.duty_count.sum()), max(drivers, 1))
+        idle = busier * max(0, (days + 1) * normal - most_work)
+        idle += (drivers - busier) * max(0, days * normal - most_work)
+        return max(self.net_balance + idle, 0)
 
     def cost(self, overtime: int) -> float:
         """Of any plan with this many seconds of overtime. It never falls as overtime rises."""

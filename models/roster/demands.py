@@ -47,7 +47,7 @@ def too_few(encoding: Encoding, proof: str) -> str:
 
 
 def demands(encoding: Encoding) -> Iterator[Demand]:
-    for family in (_days, _fixed_pattern, _days_in_row, _sundays, _weekly_work, _rest):
+    for family in (_days, _fixed_pattern, _days_in_row, _sundays, _split_duties, _weekly_work, _rest):
         yield from family(encoding)
 
 
@@ -133,6 +133,21 @@ def _sundays(encoding: Encoding) -> Iterator[Demand]:
         yield _over(
             encoding, days, data.max_sundays, f"on Sundays {_span(encoding, days)}", "sunday_off_every"
         )
+
+
+def _split_duties(encoding: Encoding) -> Iterator[Demand]:
+    """No driver works both a weekday's split duty and that week's Sunday."""
+    data = encoding.data
+    for day in np.flatnonzero(data.ordinary).tolist():
+        splits, sunday = (
+            data.frees_sunday[encoding.duties_of(day)].sum(),
+            data.first_sunday + 7 * data.week[day],
+        )
+        if splits and sunday < len(data.week):
+            days = np.array([day, sunday])
+            what = f"split duties on {encoding.instance.days[day].label} and duties on its Sunday"
+            capacity = data.available[:, days].sum(axis=1).clip(max=1)
+            yield Demand(int(splits + data.duty_count[sunday]), capacity, what, "sunday_off_after_split")
 
 
 def _weekly_work(encoding: Encoding) -> Iterator[Demand]:

@@ -54,6 +54,17 @@ def test_long_duties_need_more_drivers_than_their_total_work_shows():
     assert fewest_drivers(Encoding(weekdays([600] * 20))) == (25, "max_weekly_work")
 
 
+def test_a_tight_weekly_limit_raises_the_bound_on_cost():
+    """Two drivers share five duties of 400 minutes. Whoever has three is idle for at least 100."""
+    duties = pd.DataFrame(
+        {"duty_id": "1", "start": "06:00", "end": "17:00", "work": [500, 500, 360, 360, 360]}
+    )
+    duties["day_type"] = ["monday", "tuesday", "wednesday", "thursday", "friday"]
+    instance = tightgap.read("roster", duties, weeks=1, normal_day=400, max_weekly_work=1100)
+    cost = tightgap.solve(instance, method="heuristic", iterations=5, threads=1).objective("cost")
+    assert (Encoding(instance).net_balance / 60, cost.bound, cost.value) == (80, 280, 320)
+
+
 @pytest.mark.parametrize(
     ("instance", "reason"),
     [
@@ -112,3 +123,17 @@ def test_a_users_constraint_shows_in_the_checked_plan():
     plan = solution_of(instance, model)
     assert plan.drivers[2].days[1] == "1"
     assert tightgap.check(instance, plan).values["cost"] == pytest.approx(pyo.value(model.cost))
+
+
+def test_the_days_off_model_never_asks_for_more_drivers_than_brute_force():
+    raised = 0
+    for seed in range(100, 220):
+        instance = tiny_instance(seed)
+        if not (optimum := brute_force(instance)) or not optimum[0]:
+            continue
+        encoding = Encoding(instance)
+        model = DaysOffModel(encoding, pattern_network(encoding.data).arcs)
+        bound, outline = model.solve(int(model.relax(Deadline())), Deadline())
+        assert bound == len(outline.team.grid) <= optimum[0]
+        raised += bound > fewest_drivers(encoding)[0]
+    assert raised
