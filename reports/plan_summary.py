@@ -47,24 +47,27 @@ def stage_rows(plan: WeekPlan) -> Iterator[tuple[str, ...]]:
 
 def remarks(plan: WeekPlan) -> list[str]:
     """Why a stage has no plan, and what the stages have to say."""
-    failed = {name: [headline(result)] for name, result in plan.stages.items() if result.solution is None}
     unreached = [name for name in (*plan._problem.days, ROSTER) if name not in plan.stages]
     return [
-        *(f"{name}: {sentence}" for name, (sentence,) in failed.items()),
+        *(f"{name}: {headline(result)}" for name, result in plan.stages.items() if result.solution is None),
         *([f"Not planned: {', '.join(unreached)}."] if unreached else []),
         *plan.notes,
-        *_by_stage(plan, {name: result.notes for name, result in plan.stages.items()}, plan.notes),
+        *_by_stage({name: result.notes for name, result in plan.stages.items()}, plan.notes),
     ]
 
 
 def assumptions(plan: WeekPlan) -> list[str]:
     said = {name: result.assumptions for name, result in plan.stages.items()}
-    return [*plan.assumptions, *_by_stage(plan, said, plan.assumptions)]
+    return [*plan.assumptions, *_by_stage(said, plan.assumptions)]
 
 
-def _by_stage(plan: WeekPlan, said: Mapping[str, Sequence[str]], known: Sequence[str]) -> Iterator[str]:
-    """Each new sentence once, after the names of its stages unless it holds for every day."""
-    for sentence in dict.fromkeys(sentence for sentences in said.values() for sentence in sentences):
+def _by_stage(said: Mapping[str, Sequence[str]], known: Sequence[str]) -> list[str]:
+    """Each new sentence once: first those of every day, then the others after the names of their stages."""
+    days, general, particular = [name for name in said if name != ROSTER], [], []
+    for sentence in dict.fromkeys(text for texts in said.values() for text in texts if text not in known):
         names = [name for name, sentences in said.items() if sentence in sentences]
-        if sentence not in known:
-            yield sentence if names == list(plan._problem.days) else f"{', '.join(names)}: {sentence}"
+        if names == days:
+            general.append(sentence)
+        else:
+            particular.append(f"{', '.join(names)}: {sentence}")
+    return general + particular

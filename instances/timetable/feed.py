@@ -108,6 +108,10 @@ class Feed:
         return sorted({start for period in self._headways.get(trip, ()) for start in period})
 
     @cached_property
+    def first_date(self) -> datetime.date:
+        return self._service_dates()[0]
+
+    @cached_property
     def last_date(self) -> datetime.date:
         return self._service_dates()[-1]
 

@@ -19,6 +19,7 @@ from .timetable import Timetable
 
 WeekSource: TypeAlias = "TableSource | Sequence[TableSource] | Mapping[str, TableSource]"
 DAY_NAMES = ("weekday", *WEEKDAYS)
+_WEEK = datetime.timedelta(7)
 _IN_ORDER = ("weekday", "saturday", "sunday")
 
 
@@ -92,7 +93,7 @@ def _monday(date: datetime.date) -> datetime.date:
 
 
 def _from_feed(feed: Feed, date: datetime.date | None, options: TimetableOptions) -> Week:
-    monday = _monday(date or feed.busiest_weekday())
+    monday = _monday(date or _whole_busy_week(feed))
     dates_of: dict[frozenset[str], list[datetime.date]] = {}
     for day in dates_from(monday, 7):
         dates_of.setdefault(feed.services_on(day), []).append(day)
@@ -109,8 +110,15 @@ def _from_feed(feed: Feed, date: datetime.date | None, options: TimetableOptions
         )
         for services, dates in dates_of.items()
     ]
-    said = [] if date else ["The week is that of the feed's busiest weekday (--week chooses another)."]
+    said = [] if date else ["The week is one that has the feed's busiest weekday (--week chooses another)."]
     return _week(feed.name, monday, days, said + _no_service(idle), feed)
+
+
+def _whole_busy_week(feed: Feed) -> datetime.date:
+    """The busiest weekday, or its repeat a week later if the feed starts in the middle of its week."""
+    date = feed.busiest_weekday()
+    cut_short, later = feed.first_date > _monday(date), date + _WEEK
+    return later if cut_short and feed.services_on(later) == feed.services_on(date) else date
 
 
 def _name(dates: Sequence[datetime.date], usual: bool) -> str:
@@ -141,7 +149,7 @@ def _from_tables(
         raise InputError("There is nothing to plan. Name a feed, or one timetable for each kind of day.")
     for name in tables.keys() - set(DAY_NAMES):
         raise InputError(f'"{name}" is not a kind of day. {suggest(str(name), DAY_NAMES)}')
-    monday = _monday(date or datetime.date.today() + datetime.timedelta(7))
+    monday = _monday(date or datetime.date.today() + _WEEK)
     dates_of: dict[str, list[datetime.date]] = {}
     for name, day in zip(WEEKDAYS, dates_from(monday, 7), strict=True):
         dates_of.setdefault(name if name in tables or day.weekday() >= 5 else "weekday", []).append(day)

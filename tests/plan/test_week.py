@@ -1,7 +1,7 @@
 import datetime
 
 import pytest
-from feeds import CALENDAR, write_feed
+from feeds import CALENDAR, STOP_TIMES, write_feed
 
 from support import EXAMPLES
 from tightgap import InputError
@@ -24,6 +24,17 @@ def test_any_date_gives_its_week_and_each_timetable_once():
     problem = WeekProblem(EXAMPLES / "feed.zip", "2026-03-08", None, {})
     assert days_of(problem) == {"weekday": [2, 3, 4, 5, 6], "saturday": [7]}
     assert problem.assumptions == ["There is no service on Sunday 2026-03-08."]
+
+
+def test_the_default_week_is_not_one_that_the_feed_starts_in(tmp_path):
+    feed = write_feed(tmp_path / "feed.zip", calendar=CALENDAR.replace("20260105", "20260108"))
+    assert days_of(WeekProblem(feed, None, None, {}))["weekday"] == [12, 13, 14, 15, 16]
+
+
+def test_every_day_of_a_feed_assumes_the_same_depot(tmp_path):
+    feed = write_feed(tmp_path / "feed.zip", stop_times=STOP_TIMES.replace("09:30:00,01", "09:30:00,mid"))
+    weekday, saturday = (day.vehicles.depot for day in WeekProblem(feed, None, None, {}).days.values())
+    assert weekday.timetable.stops["depot"] == saturday.timetable.stops["depot"]
 
 
 def test_the_roster_follows_the_feeds_calendar_not_just_the_planned_week(tmp_path):
