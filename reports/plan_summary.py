@@ -14,7 +14,7 @@ STAGE_COLUMNS = ("stage", "objective", "plan", "bound", "gap", "bound from")
 def plan_summary(plan: WeekPlan) -> str:
     days = [
         f"  {day.name} ({dates_label(day)}): {counted(len(day.timetable.trips), 'trip')}, "
-        f"{counted(len(solution['blocks']), 'block')}, {len(solution['duties']):,} duties"
+        f"{counted(len(solution['blocks']), 'block')}, {counted(len(solution['duties']), 'duty', 'duties')}"
         for day, solution in planned_days(plan)
     ]
     lines = [
