@@ -3,7 +3,6 @@
 import hashlib
 import math
 import re
-import threading
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
@@ -21,7 +20,7 @@ from .bench_rows import FILE_NAME, Row, Trial, append_row, fingerprint, load_row
 from .memory import peak_mb, reset_peak
 from .problems import problem_named
 from .result import Result
-from .supervisor import THREAD_NAME
+from .supervisor import wait_for_solvers
 from .tasks import run_tasks, tell
 
 _Task = tuple[Trial, Instance]
@@ -114,7 +113,7 @@ def _measure(task: _Task) -> _Outcome:
     """One run, on a worker."""
     trial, instance = task
     _warm_up(trial.problem, trial.method)
-    _wait_for_earlier_solvers()
+    wait_for_solvers()  # An earlier one would take processor time from this run.
     reset_peak()
     options = trial.model_dump(include={"method", "seed", "time_limit", "iterations", "threads"})
     try:
@@ -147,13 +146,6 @@ def _warm_up(problem: str, method: str) -> None:
     """Load the method's libraries and kernels, which would otherwise slow each worker's first run."""
     with suppress(InputError):
         _solve(api.generate(problem, _WARM_UP_SIZE), method=method, iterations=1, time_limit=5, threads=1)
-
-
-def _wait_for_earlier_solvers() -> None:
-    """A solver that was left to end on its own would take processor time from the next run."""
-    for thread in threading.enumerate():
-        if thread.name == THREAD_NAME:
-            thread.join(5)
 
 
 def _lost(task: _Task) -> _Outcome:

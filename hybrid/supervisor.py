@@ -1,5 +1,6 @@
 """The calling thread's part in a solve: it reports progress, and answers Ctrl-C and the deadline in time."""
 
+import atexit
 import threading
 import time
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from .run import Run
 
 THREAD_NAME = "tightgap solver"
 _TICK = 0.1
-_GRACE = 0.7
+_GRACE = 0.5
 """Seconds that a method gets to hand over its last plan, before it is left to end on its own."""
 
 
@@ -48,7 +49,9 @@ def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], ob
     try:
         worker.start()
         # The first entry of the history is the cheap bound, which every run waits for.
-        while not done.wait(_TICK) and not (run.deadline.expired() and run.history):
+        while not done.wait(min(_TICK, run.deadline.remaining() + 0.01)) and not (
+            run.deadline.expired() and run.history
+        ):
             if progress:
                 progress(Progress(run.deadline.elapsed(), run.objectives(), COMPILATION.active, so_far))
     except KeyboardInterrupt:
@@ -60,6 +63,17 @@ def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], ob
     if errors:
         raise errors[0]
     return result_of(run, method, "interrupted" if interrupted else _stop_reason(run, timed_out))
+
+
+@atexit.register
+def wait_for_solvers() -> None:
+    """Wait a while for methods that were left to end on their own.
+
+    One that returns from native code while the interpreter shuts down would crash it.
+    """
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME and not COMPILATION.active:
+            thread.join(5)
 
 
 def _wait_out(worker: threading.Thread) -> None:

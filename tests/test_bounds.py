@@ -50,7 +50,7 @@ def try_case(problem, seed):
     oracle = import_module(f"oracles.{problem.replace('-', '_')}")
     instance = oracle.tiny_instance(seed)
     optimum = oracle.brute_force(instance)
-    exact = tightgap.solve(instance, method="exact", time_limit=120, threads=1)
+    exact = tightgap.solve(instance, method="exact", time_limit=30, threads=1)
     assert_sound(instance, exact, optimum)
     assert exact.status in ("infeasible", "optimal"), f"exact proves nothing: {exact.objectives}"
 

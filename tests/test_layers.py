@@ -9,6 +9,8 @@ import pytest
 from support import ROOT
 
 RANKS = {"core": 0, "instances": 1, "heuristics": 2, "models": 2, "hybrid": 3, "reports": 4, "cli": 5}
+# The one exception: a result prints and plots itself, through imports inside those methods.
+SHOWN_BY_REPORTS = {ROOT / "hybrid" / "result.py", ROOT / "hybrid" / "validation.py"}
 PEERS = {"elkai", "pyvrp", "vroom"}
 
 
@@ -44,6 +46,7 @@ def test_imports_point_down(layer):
         for path in files
         for line, relative, name in imports(path)
         if (cause := breach(layer, relative, name))
+        and not (path in SHOWN_BY_REPORTS and name[:2] == ("tightgap", "reports"))
     ]
     assert files
     assert not breaches, "\n".join(breaches)
