@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 MIP_ALONE, MIP_BESIDE_SEARCH = 60_000, 10_000
 """The most assignment variables with which the MIP is tried."""
+_FIRST_WORK = 0.25
+"""CP-SAT's deterministic seconds for a first try at the MIP. Each further try gets twice as many."""
 _DRIVERS_IN_STEP = 1000
 
 
@@ -31,7 +33,7 @@ def model_steps(board: Board, alone: bool) -> Iterator[None]:
     if alone and board.best is None:
         yield from _warm_start(board, None, rng)
     yield from _outlines(board, 0.7 if alone or run.threads > 1 else 0.4, rng)
-    work = math.inf if alone and run.deadline.iterations is None else 1.0
+    work = math.inf if alone and run.deadline.iterations is None else _FIRST_WORK
     while True:
         if (yield from _reassign_days(board, rng)):
             yield

@@ -12,7 +12,7 @@ from ..tables import Column, Records, Row, read_table
 from .checker import balance, worked_by
 from .duties import plain
 from .instance import Driver, Duty, RosterInstance, RosterSolution
-from .staff import staff_records
+from .staff import driver_id, staff_records
 
 _DUTY_COLUMNS = ("day_type", "duty_id", "start_time", "end_time", "work_minutes", "kind")
 _TOTALS = ("work_minutes", "overtime_minutes", "idle_minutes", "days_off")
@@ -121,4 +121,4 @@ def _driver(instance: RosterInstance, row: Row, headers: Sequence[str]) -> Drive
         raise row.error(f'relief is "{row.text("relief")}". Write yes or no.')
     cells = zip(map(row.optional, headers), instance.duty_named, strict=True)
     days = tuple(None if cell not in duties and plain(cell) in _OFF else cell for cell, duties in cells)
-    return Driver(id=row.text("driver_id"), relief=relief in _YES, days=days)
+    return Driver(id=driver_id(row), relief=relief in _YES, days=days)

@@ -96,8 +96,8 @@ def assembled(
     options: RosterOptions,
     notes: Iterable[str] = (),
 ) -> RosterInstance:
-    staff = None if options.drivers is None else read_staff(options.drivers, rules.roster)
-    return RosterInstance(duties, rules, staff, name, tuple(dict.fromkeys(notes)))
+    staff, unread = (None, []) if options.drivers is None else read_staff(options.drivers, rules.roster)
+    return RosterInstance(duties, rules, staff, name, tuple(dict.fromkeys([*notes, *unread])))
 
 
 def _by_day_type(listed: Iterable[Listed], rules: RosterRules) -> dict[str, tuple[Duty, ...]]:

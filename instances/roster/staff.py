@@ -17,18 +17,27 @@ _DAY = r"\d{4}-\d\d-\d\d|\d{1,3}"
 _SPAN = re.compile(rf"({_DAY})(?:(?:\.\.|-)({_DAY}))?", re.ASCII)
 
 
-def read_staff(source: TableSource, rules: RosterRules) -> tuple[Employee, ...]:
-    """A driver may have several rows, one for each spell of leave."""
+def read_staff(source: TableSource, rules: RosterRules) -> tuple[tuple[Employee, ...], list[str]]:
+    """The drivers, and a note on any columns left unread. A driver may have a row for each spell of leave."""
     table = read_table(source, _COLUMNS)
     staff: dict[str, Employee] = {}
     for row in table.rows:
-        name, worked = row.text("driver_id"), _days_worked(row)
+        name, worked = driver_id(row), _days_worked(row)
         known = staff.get(name, Employee(name))
         if None not in (worked, known.days_worked) and worked != known.days_worked:
             raise row.error(f"driver {name} has another days_worked on an earlier line. Keep one.")
         leave = known.leave.union(_leave(row, rules))
         staff[name] = Employee(name, leave, known.days_worked if worked is None else worked)
-    return tuple(staff.values())
+    unread = (
+        f"Only driver_id, leave and days_worked are read from {table.source}, not {', '.join(table.others)}."
+    )
+    return tuple(staff.values()), [unread] if table.others else []
+
+
+def driver_id(row: Row) -> str:
+    if row.text("driver_id").lower().rstrip(":") in ("total", "totals", "totais", "sum", "soma"):
+        raise row.error("this is a row of totals, not a driver. Delete it.")
+    return row.text("driver_id")
 
 
 def staff_records(staff: Sequence[Employee]) -> Records:

@@ -134,6 +134,7 @@ def test_a_roster_reads_back_from_its_grid_with_formulas_as_text(tmp_path):
         ("", {"holidays": "2027-01-01"}, "Set start_date"),
         ("", {"drivers": pd.DataFrame({"id": ["a"], "leave": ["2027-01-01"]})}, "Set start_date"),
         ("", {"drivers": pd.DataFrame({"id": ["a"], "leave": ["3/4/2027"]})}, "Write dates as 2027-03-01"),
+        ("", {"drivers": pd.DataFrame({"id": ["a", "Total"]})}, "line 3: this is a row of totals"),
         ("", {"drivers": 30}, "must name a file"),
     ],
 )

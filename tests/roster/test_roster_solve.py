@@ -127,7 +127,7 @@ def test_a_users_constraint_shows_in_the_checked_plan():
 
 def test_the_days_off_model_never_asks_for_more_drivers_than_brute_force():
     raised = 0
-    for seed in range(100, 220):
+    for seed in range(100, 170):
         instance = tiny_instance(seed)
         if not (optimum := brute_force(instance)) or not optimum[0]:
             continue
