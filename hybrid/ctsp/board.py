@@ -6,6 +6,7 @@ from ...core.arrays import IntArray
 from ...core.deadline import now
 from ...instances.ctsp.graph import edge_lengths, graph_of, nodes_of, tour_edges, vertices_of
 from ...instances.ctsp.ordering import quick_tour
+from ..bounds import TOLERANCE, is_better
 from .start import CtspRun, best_length, best_tour, raise_bound
 
 _CHECKING_SHARE = 0.03
@@ -32,13 +33,13 @@ class Board:
     def cutoff(self) -> float:
         """Near enough to the best length to count as equal, or to be rounded up to it."""
         length = self._length
-        equal = length * (1 - 4e-10)
+        equal = length * (1 - 0.8 * TOLERANCE)
         return min(equal, length * (1 + 2e-10) - 1 + 2e-6) if self._run.instance.integral else equal
 
     def offer(self, order: IntArray) -> None:
         length = float(edge_lengths(self.graph, tour_edges(order)).sum())
         with self._lock:
-            if length < self._length * (1 - 1e-12):
+            if is_better([length], [self._length]):
                 self._order, self._length, self._unchecked = order.copy(), length, True
             self._hand_over_if_due()
 

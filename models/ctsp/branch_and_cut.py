@@ -43,7 +43,7 @@ class BranchAndCut:
         lp.fix(lp.unfixed())
         lp.add_edges(np.concatenate([edges, tour_edges(self._incumbent.order())]))
         combs, stalls, before = False, 0, -math.inf
-        while stalls < 2 and self._bound < self._incumbent.cutoff():
+        while stalls < 2 and self._worth_going_on():
             exhausted = yield from self._cut(combs)
             if exhausted is None:
                 return False
@@ -54,7 +54,8 @@ class BranchAndCut:
             priced_out = not added or objective - self._bound < 0.05 * gap
             if combs and priced_out:
                 stalls = stalls + 1 if exhausted or objective - before <= 0.02 * gap else 0
-            combs |= objective - self._bound < gap and (exhausted or abs(objective - before) < 0.1 * gap)
+            nearly_priced_out = priced_out or objective - self._bound < gap
+            combs |= nearly_priced_out and (exhausted or abs(objective - before) < 0.1 * gap)
             before = objective
         return True
 
@@ -94,12 +95,11 @@ class BranchAndCut:
         """Go on until the best tour is proved optimal."""
         most = _TREE_EDGES_PER_NODE * self._lp.size
         while self._bound < self._incumbent.cutoff():
-            if self._incumbent.length() < 0.01 * self._lp.ceiling:
-                # The costs were scaled for a far longer tour, and the differences that now matter are lost.
+            if not self._worth_going_on():
                 self._lp = Relaxation(self._graph, self._incumbent.length(), self._deadline)
             if not (yield from self.root(edges)) or not self._lp.solve():
                 return
-            if self._bound < self._incumbent.cutoff() and (yield from self._branch(most)):
+            if self._worth_going_on() and (yield from self._branch(most)):
                 most *= 3
 
     def _branch(self, most: int) -> Generator[None, None, bool]:
@@ -118,9 +118,13 @@ class BranchAndCut:
         for proved in tree.search():
             self._raise_bound(proved, "branch and cut")
             yield
-            if incumbent.cutoff() - bound < 0.6 * priced.threshold and proved < incumbent.cutoff():
+            if incumbent.cutoff() - bound < 0.6 * priced.threshold or not self._worth_going_on():
                 return False
         return True
+
+    def _worth_going_on(self) -> bool:
+        """Not once the gap is closed; nor with costs scaled for a far longer tour, which blurs them."""
+        return self._bound < self._incumbent.cutoff() and self._incumbent.length() > 0.01 * self._lp.ceiling
 
     def _raise_bound(self, bound: float, source: str) -> None:
         self._bound = max(self._bound, bound)
