@@ -2,8 +2,8 @@
 
 python benchmarks/peers.py pdptw [SET...] [--solvers S...] [--time-limit S] [--every K] [--jobs N]
 
-The peers take whole numbers, so everything is multiplied by 1,000 and travel times are rounded up. They have no
-hierarchical objective, so each vehicle has a fixed cost. Set-up counts against every solver's time, and
+The peers take whole numbers, so everything is multiplied by 1,000 and travel times are rounded up. They have
+no hierarchical objective, so each vehicle has a fixed cost. Set-up counts against every solver's time, and
 tightgap's checker judges every plan.
 """
 
@@ -19,9 +19,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from pdptw import SETS, files, warm_up
 
 import tightgap
-from pdptw import SETS, files, warm_up
 from tightgap.core.deadline import Deadline
 from tightgap.instances.pdptw import PdptwInstance
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import IntArray
 from ...core.jit import inner, kernel
-from ...core.rng import below, uniform
+from ...core.rng import below
 from .insertion import cheapest, cheapest_in_route, insert, nowhere
 from .plan import ABSENT, Network, Plan, accept, reject, remove, route_of
 from .ruin import BLINK, Workspace, random_stop, recreate, reorder, ruin
@@ -22,7 +22,7 @@ class Waiting(NamedTuple):
     """The requests that are on no route."""
 
     pickups: IntArray  # (size,) a stack
-    count: IntArray  # (1,)
+    height: IntArray  # (1,)
     absences: IntArray  # (size + 1,) by pickup
 
 
@@ -48,7 +48,7 @@ def squeeze(
     Returns the steps taken, which are fewer than `steps` once nothing waits.
     """
     for step in range(steps):
-        absent = waiting.count[0]
+        absent = waiting.height[0]
         if absent == 0:
             return step
         count, weight = ruin(network, trial, work, random_stop(trial, routes, work.random), routes), 0
@@ -69,12 +69,12 @@ def squeeze(
                     break
         if (left < absent or weight >= 0) and not trial.totals[0].broken:
             accept(current, trial)
-            waiting.count[0] = left
+            waiting.height[0] = left
             for index in range(left):
                 waiting.pickups[index] = work.removed[index]
         else:
             reject(current, trial)
-        for index in range(waiting.count[0]):
+        for index in range(waiting.height[0]):
             waiting.absences[waiting.pickups[index]] += 1
     return steps
 
@@ -89,12 +89,12 @@ def eject(
     routes: IntArray,
     steps: int,
 ) -> int:
-    """Guided ejection search (Nagata and Kobayashi 2010), shaken by ruin and recreate. Returns as `squeeze`."""
+    """Guided ejection search (Nagata and Kobayashi 2010), shaken by ruin and recreate. Returns the steps."""
     for step in range(steps):
-        if waiting.count[0] == 0:
+        if waiting.height[0] == 0:
             return step
-        waiting.count[0] -= 1
-        pickup = waiting.pickups[waiting.count[0]]
+        waiting.height[0] -= 1
+        pickup = int(waiting.pickups[waiting.height[0]])
         place = cheapest(network, trial, pickup, routes, math.inf, 0.0, BLINK, work.random)
         if place.pickup_after:
             insert(network, trial, pickup, place)
@@ -107,11 +107,11 @@ def eject(
         if first:
             _replace(network, trial, work, pickup, first, second)
             accept(current, trial)
-            _push(waiting, first, waiting.count[0])
+            _push(waiting, first, waiting.height[0])
         if second:
-            _push(waiting, second, waiting.count[0])
+            _push(waiting, second, waiting.height[0])
         if not first:
-            _push(waiting, pickup, below(work.random, waiting.count[0]))
+            _push(waiting, pickup, below(work.random, waiting.height[0]))
         for _ in range(_SHAKES):
             count = ruin(network, trial, work, random_stop(trial, routes, work.random), routes)
             if recreate(network, trial, work, count, routes, math.inf, len(routes)):
@@ -124,16 +124,16 @@ def eject(
 @inner
 def _push(waiting: Waiting, pickup: int, position: int) -> None:
     """Put a request into the stack. The one that was at `position` goes on top."""
-    waiting.pickups[waiting.count[0]] = waiting.pickups[position]
+    waiting.pickups[waiting.height[0]] = waiting.pickups[position]
     waiting.pickups[position] = pickup
-    waiting.count[0] += 1
+    waiting.height[0] += 1
 
 
 @inner
 def _easiest_ejection(
     network: Network, current: Plan, trial: Plan, work: Workspace, waiting: Waiting, pickup: int
 ) -> tuple[int, int]:
-    """The request or two, with the fewest absences, whose removal makes room for `pickup`. 0 stands for none."""
+    """The least absent request or two whose removal makes room for `pickup`. 0 stands for none."""
     absences, visits, size = waiting.absences, current.visits, network.size
     least, chosen = math.inf, (0, 0)
     offset = below(work.random, size)

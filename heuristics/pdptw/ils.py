@@ -43,7 +43,7 @@ class IteratedLocalSearch:
                 failures += 1
 
     def construct(self) -> Plan | None:
-        """Algorithm 1. None if some request fits nowhere, as can happen without the triangle inequality."""
+        """Algorithm 1. None if a request fits nowhere, as can happen without the triangle inequality."""
         network, size = self._network, self._instance.size
         plan, slots = plan_of(network, [], size), np.arange(size)
         insert_all(network, plan, self._grasp_order(), slots, network.vehicle_cost, self._random)
@@ -51,7 +51,7 @@ class IteratedLocalSearch:
         return plan_of(network, routes, len(routes)) if sum(map(len, routes)) == 2 * size else None
 
     def descend(self, plan: Plan) -> Plan:
-        """Algorithms 3 and 4: best improvement, back to the first neighbourhood after each. Mutates `plan`."""
+        """Algorithms 3 and 4: best improvement, then back to the first neighbourhood. Mutates `plan`."""
         moves = self._rng.permutation(len(Move)).tolist() if self._random_order else list(range(len(Move)))
         state, position, size = (self._network, plan, plan.copy()), 0, self._instance.size
         stride = max(1, _MOVES_A_SLICE // size)

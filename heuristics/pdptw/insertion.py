@@ -10,7 +10,7 @@ from .plan import Network, Plan, head, link, refresh, route_of
 
 
 class Insertion(NamedTuple):
-    """The visits that the pickup and the delivery would follow. `pickup_after` is 0 when there is no place."""
+    """The visits that the pickup and the delivery would follow. `pickup_after` is 0 if there is no place."""
 
     cost: float
     pickup_after: int

@@ -1,4 +1,4 @@
-"""The six neighbourhoods of Gonçalves, Souza and Silva. A move is named by a neighbourhood and two numbers."""
+"""The six neighbourhoods of Gonçalves, Souza and Silva. A move is a neighbourhood and two numbers."""
 
 from enum import IntEnum
 

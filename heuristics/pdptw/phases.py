@@ -54,7 +54,7 @@ class Phases:
         return plan.lists()
 
     def fit(self, routes: list[Nodes], vehicles: int, steps: float, deadline: Deadline) -> Phase[Plan | None]:
-        """Serve every request with at most `vehicles`, by dissolving short routes. None if `steps` run out."""
+        """Serve every request with at most `vehicles`, dissolving short routes. None if `steps` run out."""
         network = self.network
         weights = self.rng.uniform(1, 2, len(routes)) * [len(route) for route in routes]
         current = plan_of(network, [routes[kept] for kept in np.argsort(-weights)[:vehicles]], vehicles)
@@ -62,14 +62,14 @@ class Phases:
         ejections = waiting._replace(absences=waiting.absences.copy())
         state = (network, current, current.copy(), self._work)
         squeezes, ejects = _pacer(deadline, 1000), _pacer(deadline, 100)
-        while waiting.count[0] and steps > 0 and not deadline.expired():
+        while waiting.height[0] and steps > 0 and not deadline.expired():
             if network.size <= _SHORT_ROUTE * vehicles and self.rng.random() < 0.4:
                 ejects.run(lambda size: eject(*state, ejections, slots, size))
             else:
                 steps -= squeezes.run(lambda size: squeeze(*state, waiting, slots, size))
-            if waiting.count[0]:
+            if waiting.height[0]:
                 yield None
-        return None if waiting.count[0] else current
+        return None if waiting.height[0] else current
 
     def anneal(self, routes: list[Nodes], slots: int, steps: float, deadline: Deadline) -> Phase[Plan]:
         """Cool over `steps`, or by the deadline if that comes first."""
@@ -95,7 +95,7 @@ class Phases:
         return plans[2]
 
     def _focus(self, plan: Plan) -> IntArray:
-        """The routes to work on next: of a large plan, only those around a random stop, and the empty ones."""
+        """The routes to work on next: the empty ones, and enough of those around a random stop."""
         stops, nodes = plan.routes["stops"], len(self.network.stops)
         away = self.network.distance[self.rng.integers(1, nodes), 1:]
         remoteness = np.bincount(plan.visits["route"][1:nodes], away, len(stops)) / np.maximum(stops, 1)

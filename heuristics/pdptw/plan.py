@@ -1,20 +1,21 @@
 """A plan under search: routes as linked lists whose stops know their slack.
 
-A move is made on a *trial* plan, which records the routes that it touches. `accept` and `reject` then copy just
-those routes to or from the *current* plan.
+A move is made on a *trial* plan, which records the routes that it touches. `accept` and `reject` then copy
+just those routes to or from the *current* plan.
 """
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from ...instances.pdptw.instance import Nodes, PdptwInstance
 
+Records: TypeAlias = Any
+"""A structured array. Kernels read its fields as attributes."""
 ABSENT = -1
 
 _STOP = np.dtype([("early", "f8"), ("late", "f8"), ("service", "f8"), ("load", "f8")])
@@ -39,7 +40,7 @@ class Network(NamedTuple):
     size: int  # requests
     capacity: float
     vehicle_cost: float
-    stops: NDArray[Any]  # (nodes,) of _STOP
+    stops: Records  # (nodes,) of _STOP
     distance: FloatArray  # (nodes, nodes)
     travel: FloatArray
     distance_to: FloatArray  # the transposes, so that trying one stop everywhere reads a single row
@@ -47,9 +48,9 @@ class Network(NamedTuple):
 
 
 class Plan(NamedTuple):
-    visits: NDArray[Any]  # of _VISIT: the nodes, then the head and the tail of each route
-    routes: NDArray[Any]  # (slots,) of _ROUTE; a slot may be empty
-    totals: NDArray[Any]  # (1,) of _TOTALS
+    visits: Records  # of _VISIT: the nodes, then the head and the tail of each route
+    routes: Records  # (slots,) of _ROUTE; a slot may be empty
+    totals: Records  # (1,) of _TOTALS
     touched: IntArray  # (slots,) the routes changed since the last `accept` or `reject`
 
     @property
@@ -183,7 +184,7 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
         visit.latest = latest = min(stop.late, latest - visit.drive - stop.service)
     if stops == 0:
         distance, broken, visits[first].leg = 0.0, False, 0.0
-    _record(plan, route, distance, stops, broken)
+    _record(plan, route, float(distance), stops, broken)
 
 
 @inlined

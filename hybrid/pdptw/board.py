@@ -22,12 +22,14 @@ class Incumbent:
 class Board:
     """The best plan as nodes, and a pool of routes. Safe to use from several threads.
 
-    With `baseline`, the models' plans only tighten their own cutoffs, so that the plan returned is the search's.
+    With `baseline`, the models' plans only tighten their own cutoffs, so that the plan returned is the
+    search's.
     """
 
     def __init__(self, run: PdptwRun, baseline: bool = False) -> None:
         self.run, self.instance = run, run.instance
         self.best: Incumbent | None = None
+        self.given_fleet = len(self.instance.nodes(run.best)) if run.best else 0
         self._baseline = baseline
         self._pool: dict[frozenset[int], tuple[float, Nodes]] = {}
         self._seen: set[Nodes] = set()
@@ -55,7 +57,7 @@ class Board:
             (self._keep if self._baseline else self.offer)(routes)
 
     def collect(self, routes: Iterable[Nodes]) -> None:
-        """Pool the shortest route seen through each set of stops. When the pool is full, its older half goes."""
+        """Pool the shortest route seen through each set of stops. A full pool loses its older half."""
         with self._lock:
             for nodes in (nodes for nodes in routes if nodes not in self._seen):
                 self._seen.add(nodes)
@@ -85,7 +87,7 @@ class Board:
 class _Ledger:
     def __init__(self, board: Board) -> None:
         self._board = board
-        self.offer, self.note = board.offer_from_model, board.run.note
+        self.offer, self.collect, self.note = board.offer_from_model, board.collect, board.run.note
 
     def plan(self) -> list[Nodes]:
         return self._board.best_routes() or []
@@ -105,6 +107,9 @@ class FleetLedger(_Ledger):
     def raise_bound(self, value: float, source: str) -> None:
         raise_fleet_bound(self._board.run, value, source)
 
+    def raise_beyond(self, value: float, slope: float, source: str) -> None:
+        """The fleet's bound already holds for every number of routes."""
+
 
 class DistanceLedger(_Ledger):
     """For plans of at most `cap` vehicles. It needs a plan to exist."""
@@ -119,3 +124,10 @@ class DistanceLedger(_Ledger):
 
     def raise_bound(self, value: float, source: str) -> None:
         self._board.run.raise_bound("distance", value, source, self._cap)
+
+    def raise_beyond(self, value: float, slope: float, source: str) -> None:
+        """A user's plan, or a baseline's, may have more vehicles than the best, and needs its own bound."""
+        run = self._board.run
+        for fleet in {self._board.given_fleet, len(run.best.routes) if run.best else 0}:
+            if fleet > self._cap:
+                run.raise_bound("distance", value * (1 - 1e-11) + slope * (fleet - self._cap), source, fleet)

@@ -33,7 +33,8 @@ def raise_fleet_bound(run: PdptwRun, vehicles: float, source: str) -> None:
         if instance.most_routes == instance.size or math.isinf(vehicles):
             raise Infeasible("no set of routes serves every request within its windows, with any fleet.")
         raise Infeasible(
-            f"the requests need at least {vehicles:.0f} vehicles ({source}) and the fleet has {instance.fleet}."
+            f"the requests need at least {vehicles:.0f} vehicles ({source}) "
+            f"and the fleet has {instance.fleet}."
         )
     if instance.objective == "vehicles":
         run.raise_bound("vehicles", vehicles, source)

@@ -9,7 +9,7 @@ from ...heuristics.pdptw.search import Search
 from .board import Board
 from .first import PdptwRun
 from .proving import proving
-from .recombining import Recombiner
+from .recombining import recombining
 
 
 def heuristic(run: PdptwRun) -> None:
@@ -18,20 +18,15 @@ def heuristic(run: PdptwRun) -> None:
 
 
 def exact(run: PdptwRun) -> None:
-    run.together(proving(Board(run), iter(()), warm_start=True))
+    board = Board(run)
+    run.together(recombining(board, proving(board, iter(()), warm_start=True)))
 
 
 def hybrid(run: PdptwRun) -> None:
+    """The models have one thread, or half of the only one. When they are done, it searches too."""
     board, network = Board(run), network_of(run.instance)
-    searches = [_searching(board, network, stream, True) for stream in range(max(2, run.threads))]
-
-    def modelling() -> Iterator[None]:
-        recombiner = Recombiner(board)
-        for _ in proving(board, afterwards=searches[-1]):
-            recombiner.now_and_then()
-            yield
-
-    run.together(*searches[:-1], modelling())
+    *searches, spare = (_searching(board, network, stream, True) for stream in range(max(2, run.threads)))
+    run.together(*searches, recombining(board, proving(board, afterwards=spare)))
 
 
 def ils_vnd(run: PdptwRun) -> None:

@@ -1,4 +1,6 @@
-"""Set partitioning over the routes that the searches have met, which joins the good parts of different plans."""
+"""Set partitioning over the pool of routes, which joins the good parts of different plans."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,28 +16,26 @@ _STEPS_BETWEEN = 100
 _COLUMNS_PER_REQUEST = 8
 
 
-class Recombiner:
-    """It keeps to a share of the time; in a repeatable run, to one step in `_STEPS_BETWEEN`."""
-
-    def __init__(self, board: Board) -> None:
-        self._board, self._deadline = board, board.run.deadline
-        self._due, self._steps = now() + _FIRST_SECONDS, 0
-
-    def now_and_then(self) -> None:
-        self._steps += 1
+def recombining(board: Board, side: Iterator[None]) -> Iterator[None]:
+    """The side, with recombinations between its steps for a share of the time."""
+    deadline, due = board.run.deadline, now() + _FIRST_SECONDS
+    for step, _ in enumerate(side, 1):
         began = now()
-        due = began >= self._due if self._deadline.iterations is None else self._steps % _STEPS_BETWEEN == 0
-        if due and self._board.best is not None:
-            limit = min(_LONGEST_SECONDS, _TIME_SHARE * self._deadline.seconds)
-            recombine(self._board, self._deadline.part(0.9, at_most=limit))
+        if board.best and (began >= due if deadline.iterations is None else step % _STEPS_BETWEEN == 0):
+            recombine(
+                board, deadline.part(0.9, at_most=min(_LONGEST_SECONDS, _TIME_SHARE * deadline.seconds))
+            )
             wait = max(_FIRST_SECONDS, (now() - began) / _TIME_SHARE)
             # The pool is richest at the end, so one more round is fitted in before the deadline.
-            last_chance = self._deadline.remaining() - 2 * (now() - began) - 0.3
-            self._due = now() + (min(wait, last_chance) if last_chance > _FIRST_SECONDS else wait)
+            last_chance = deadline.remaining() - 2 * (now() - began) - 0.3
+            due = now() + (min(wait, last_chance) if last_chance > _FIRST_SECONDS else wait)
+        yield
+    if board.best:
+        recombine(board, deadline.part(at_most=_LONGEST_SECONDS))
 
 
 def recombine(board: Board, deadline: Deadline) -> None:
-    """Solve the LP over the whole pool, then the MIP over the routes of least reduced cost. Neither is a bound."""
+    """The LP over the whole pool, then the MIP over the routes of least reduced cost. Neither is a bound."""
     instance, best, pool = board.instance, board.best, board.pool()
     assert best is not None
     size, routes = instance.size, [nodes for _, nodes in pool]
@@ -53,4 +53,4 @@ def recombine(board: Board, deadline: Deadline) -> None:
     if master.objective < best.distance * (1 - 1e-9):
         chosen = best_partition(columns.take(kept), size, 0, most, deadline).chosen
         if chosen is not None:
-            board.offer([routes[column] for column in kept[chosen]])
+            board.offer_from_model([routes[column] for column in kept[chosen]])

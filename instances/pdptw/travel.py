@@ -47,7 +47,7 @@ def _from_coordinates(
 ) -> tuple[FloatArray, FloatArray, list[str]]:
     points, defaults = np.array([site.point for site in sites]), TravelRules()
     limits = (180, 90) if geographic else (LARGEST_NUMBER, LARGEST_NUMBER)
-    for node in np.flatnonzero(~(np.abs(points) <= limits).all(axis=1)):
+    for node in np.flatnonzero(~(np.abs(points) <= limits).all(axis=1)).tolist():
         raise InputError(f"{sites[node].origin}: a coordinate is out of range. Check it and its column.")
     if geographic:
         distance = great_circle(points)

@@ -92,7 +92,7 @@ def _by_node(rows: Any, vehicle: Vehicle, steps: list[Step], subject: str) -> Fl
         matrix = np.array(rows, dtype=np.float64)
     except (ValueError, TypeError, OverflowError):
         matrix = np.empty(0)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+    if matrix.ndim != 2 or len(set(matrix.shape)) != 1:
         raise InputError(f"{subject} is not a square matrix of numbers.")
     stops = [step.location_index for step in steps]
     origins, destinations = [vehicle.start_index or 0, *stops], [vehicle.end_index or 0, *stops]

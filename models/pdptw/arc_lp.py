@@ -1,8 +1,8 @@
 """The arc relaxation: enter and leave each stop once, and cross every cut that routes must cross.
 
 A route leads from the depot to a pickup without passing its delivery, from there to the delivery without
-passing the depot, and from there to the depot without passing the pickup. So any set of stops that separates one
-of these pairs is left by an arc that avoids the third node. Violated cuts are found by maximum flow.
+passing the depot, and from there to the depot without passing the pickup. So any set of stops that separates
+one of these pairs is left by an arc that avoids the third node. Violated cuts are found by maximum flow.
 
 The LP holds a few arcs for each stop and prices the rest. Its value is never reported: the bound is the
 Lagrangian one, in which each stop takes its cheapest arc out under the duals, over all arcs.
@@ -10,7 +10,7 @@ Lagrangian one, in which each stop takes its cheapest arc out under the duals, o
 
 import math
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -132,7 +132,8 @@ def _violated_cut(
 ) -> tuple[BoolArray, BoolArray] | None:
     from ortools.graph.python.max_flow import SimpleMaxFlow
 
-    network, kept = SimpleMaxFlow(), (tails != avoided) & (heads != avoided)
+    network: Any = SimpleMaxFlow()
+    kept = (tails != avoided) & (heads != avoided)
     network.add_arcs_with_capacity(tails[kept], heads[kept], capacities[kept])
     network.add_arc_with_capacity(source, sink, 0)
     network.solve(source, sink)

@@ -1,138 +1,119 @@
-"""Raising the bound quickly: column generation on a proximal master, whose prizes move smoothly.
+"""Raising the bound quickly, by column generation with prizes that move smoothly.
 
-It runs on relaxed routes first. Their prizes say how a request's worth is split between its two stops, which is
-what makes relaxed completions a sharp guide for exact pricing. It then runs on legal routes.
+It runs on relaxed routes first. Their prizes say how a request's worth is split between its two stops, which
+is what makes relaxed completions a sharp guide for exact pricing. It then runs on legal routes. The further
+the prizes are from the relaxed ones, the more labels exact pricing needs; where it cannot finish under the
+master's prizes, it is given prizes part of the way there, so the bound still rises.
 """
 
 import math
-import os
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ...core.rng import random_state
-from ..columns import Columns, columns_of
-from ..proximal import CountRow, ProximalMaster
-from .exact import Prices
+from ..columns import columns_of
+from .forward import Prices
 from .goal import Goal, Ledger, route_columns
 from .labels import Priced
 from .pricing import Pricing
+from .steering import Steering
 
-_STIFFNESS, _PULL, _SWEEPS = float(os.environ.get("ST", 0.12)), float(os.environ.get("PU", 0.5)), 40
-_PATIENCE = int(os.environ.get("PA", 25))
+_PATIENCE, _MOST_ROUNDS = 25, 500
 _WORTHWHILE = 0.05
-"""The share of the gap that `_PATIENCE` rounds must close for the ascent to go on."""
-_BALANCE, _STIFFEST, _WIDEN, _SLACK = 6.0, 1.0, 1.05, 0.0
-_GRAIN = 16
+"""The share of the gap that the last few rounds must have closed for the ascent to go on."""
 _CLOSE_ENOUGH = 2e-3
-_COLUMNS_PER_ROW = 12
+_QUICK_ROUNDS, _QUICK_BEAM, _FIRST_WIDE_BEAM = 8, 64, 512
+_GRAINS = 16
 
 
 class Ascent:
     def __init__(self, goal: Goal, pricing: Pricing, ledger: Ledger, prizes: FloatArray) -> None:
-        self.relaxed_prizes = prizes
         self.prizes, self.count_price, self.bound = prizes, 0.0, -math.inf
         """The best so far."""
+        self.relaxed_prizes = prizes
         self.routes = columns_of()
         """The legal routes that the master holds."""
         self._goal, self._pricing, self._ledger = goal, pricing, ledger
+        pricing.set_costs(goal.costs)
 
     def relaxed(self) -> Iterator[None]:
-        for _ in self._climb(self._master(), exact=False):
-            self.relaxed_prizes = self.prizes
-            yield
-
-    def exact(self) -> Iterator[None]:
-        master = self._master()
-        self._add(master, route_columns(self._ledger.plan() + self._ledger.routes()))
-        yield from self._climb(master, exact=True)
-        self.routes = master.columns._replace(rows=master.columns.rows + 1)
-
-    def _master(self) -> ProximalMaster:
-        goal = self._goal
-        count = CountRow(goal.most, math.inf, math.inf if goal.fewest == goal.most else 0.0)
-        if goal.counts_routes:
-            count = CountRow(0.0, 0.0, 0.0)
-        self._pricing.set_costs(goal.costs)
-        return ProximalMaster(
-            self.prizes[1:], min(max(self.count_price, -count.over), count.under), count, random_state(0)
-        )
-
-    def _climb(self, master: ProximalMaster, exact: bool) -> Iterator[None]:
-        history: list[float] = []
-        stiffness, error = _STIFFNESS, math.inf
-        self._beam = 64.0
-        while not self._stalled(history, error):
-            prizes = np.append(0.0, master.duals)
-            if self._goal.counts_routes and not exact:
-                grain = self._ledger.cutoff() / len(prizes) / _GRAIN
+        steering, history = Steering(self._goal, self.prizes, 0.0), []
+        while not self._close() and len(history) < _MOST_ROUNDS:
+            prizes = steering.prizes
+            if self._goal.counts_routes:
+                # With free arcs nearly every label is worth keeping. Coarse prizes make most of them tie.
+                grain = self._typical() / _GRAINS
                 prizes = np.round(prizes / grain) * grain
-            priced = yield from self._price(prizes, master.count_dual, exact)
-            self._record(prizes, priced, "set partitioning LP" if exact else "ng-route relaxation")
+            priced = yield from self._pricing.relaxed(prizes, math.inf)
+            self._record(prizes, priced, "ng-route relaxation")
+            self.relaxed_prizes = self.prizes
             history.append(self.bound)
-            stride = stiffness * self._ledger.cutoff() / len(prizes)
-            found = priced.routes.costs.min(initial=master.count_dual)
-            error = max(1.0, master.values.sum()) * (master.count_dual - found)
-            gain = stride * np.square(master.shortfalls()).sum()
-            stiffness = min(_STIFFEST, max(0.01, stiffness * (1.1 if error < _BALANCE * gain else 0.85)))
-            self.it, self.st = len(history), stiffness
-            if exact and not priced.complete and not self._pricing.at_widest:
-                self._beam *= _WIDEN
-                error = math.inf
-            if os.environ.get("V") and len(history) % 10 == 1:
-                print(
-                    exact,
-                    len(history),
-                    round(self.bound, 2),
-                    round(self._goal.bound(prizes, priced.least), 2),
-                    round(self._goal.bound(prizes, found), 2),
-                    round(self._goal.bound(prizes, master.count_dual), 2),
-                    round(stiffness, 3),
-                    int(self._beam),
-                    priced.complete,
-                    priced.routes.size,
-                    round(__import__("time").process_time(), 1),
-                )
-            self._add(master, priced.routes)
-            master.solve(stride, _PULL, _SWEEPS)
-            if master.columns.size > 1.3 * _COLUMNS_PER_ROW * len(prizes):
-                master.trim(_COLUMNS_PER_ROW * len(prizes))
+            steering.step(priced.routes, self._typical())
+            if self._stalled(history, _PATIENCE) and steering.error < 0.2 * self._gap():
+                return
             yield
 
-    def _price(self, prizes: FloatArray, count_price: float, exact: bool) -> Generator[None, None, Priced]:
-        if exact:
-            return self._pricing.within_beam(
-                Prices.without_cuts(prizes, count_price + _SLACK * self._ledger.cutoff() / len(prizes)),
-                self._beam,
-            )
-        return self._pricing.relaxed(prizes)
+    def exact(self) -> Generator[None, None, bool]:
+        """False if pricing cannot finish near the best prizes, even at its widest."""
+        steering, history = Steering(self._goal, self.prizes, self.count_price), [self.bound]
+        steering.add(route_columns(self._ledger.plan() + self._ledger.routes()))
+        reach, beam, widest = 1.0, _FIRST_WIDE_BEAM, self._pricing.widest_beam
+        while not self._close():
+            yield from self._quick_rounds(steering, max(_QUICK_BEAM, beam // 16))
+            complete = self._close() or (yield from self._wide_round(steering, reach, beam))
+            self.routes = steering.routes
+            history.append(self.bound)
+            if self._stalled(history, 3) and (beam == widest or (complete and reach == 1)):
+                return reach > 0.5
+            if not complete or reach < 1:
+                beam = min(2 * beam, widest)
+            reach = min(1.0, 2 * reach) if complete else 0.6 * reach
+        return True
+
+    def _quick_rounds(self, steering: Steering, beam: int) -> Iterator[None]:
+        for _ in range(_QUICK_ROUNDS):
+            prices = Prices.without_cuts(steering.prizes, steering.count_price)
+            relaxed = yield from self._pricing.relaxed(prices.prizes, prices.threshold)
+            priced = yield from self._pricing.within_beam(prices, relaxed, beam)
+            self._record(prices.prizes, priced, "set partitioning LP")
+            if self._close():
+                return
+            steering.rebalance(relaxed.routes, self._typical())
+            steering.step(priced.routes, self._typical())
+            yield
+
+    def _wide_round(self, steering: Steering, reach: float, beam: int) -> Generator[None, None, bool]:
+        """Price `reach` of the way from the best prizes to the master's. True if no label was dropped."""
+        prizes = self.prizes + reach * (steering.prizes - self.prizes)
+        threshold = self.count_price + reach * (steering.count_price - self.count_price)
+        relaxed = yield from self._pricing.relaxed(prizes, -math.inf)
+        priced = yield from self._pricing.within_beam(Prices.without_cuts(prizes, threshold), relaxed, beam)
+        self._record(prizes, priced, "set partitioning LP")
+        steering.add(priced.routes)
+        return priced.complete
 
     def _record(self, prizes: FloatArray, priced: Priced, source: str) -> None:
         bound = self._goal.bound(prizes, priced.least)
+        self._ledger.raise_beyond(bound, min(priced.least, 0.0), source)
         if bound > self.bound:
-            self.prizes, self.bound, self.count_price = prizes, bound, min(priced.least, bound)
+            self.prizes, self.bound, self.count_price = (
+                prizes,
+                bound,
+                min(priced.least, self._ledger.cutoff()),
+            )
             self._ledger.raise_bound(self._goal.rounded(bound), source)
 
-    def _add(self, master: ProximalMaster, routes: Columns) -> None:
-        """A route replaces a dearer one through the same stops."""
-        routes = self._goal.priced(routes)
-        routes = routes._replace(rows=routes.rows - 1).take(np.argsort(routes.costs, kind="stable"))
-        master.add(routes)
-        codes = np.random.default_rng(0).integers(0, 1 << 48, len(master.duals))
-        keys = master.columns.sums(codes)
-        _, held, offered = np.intersect1d(keys, routes.sums(codes), return_indices=True)
-        for column, route in zip(held, offered, strict=True):
-            if routes.costs[route] < master.columns.costs[column]:
-                rows = routes.rows[routes.starts[route] : routes.starts[route + 1]]
-                master.columns.rows[master.columns.starts[column] : master.columns.starts[column + 1]] = rows
-                master.columns.costs[column] = routes.costs[route]
+    def _typical(self) -> float:
+        return self._ledger.cutoff() / len(self.prizes)
 
-    def _stalled(self, history: list[float], error: float) -> bool:
+    def _gap(self) -> float:
+        return self._ledger.cutoff() - self.bound
+
+    def _close(self) -> bool:
+        """Whether the rest is best left to the simplex method."""
         cutoff = self._ledger.cutoff()
-        gap = cutoff - self.bound
-        if self._goal.settles(self.bound, cutoff) or cutoff - self.bound < _CLOSE_ENOUGH * cutoff:
-            return True
-        if len(history) <= _PATIENCE or (error > 0.2 * gap and len(history) < 20 * _PATIENCE):
-            return False
-        return self.bound - history[-_PATIENCE] <= _WORTHWHILE * gap
+        return self._goal.settles(self.bound, cutoff) or self._gap() < _CLOSE_ENOUGH * cutoff
+
+    def _stalled(self, history: list[float], rounds: int) -> bool:
+        return len(history) > rounds and self.bound - history[-rounds] <= _WORTHWHILE * self._gap()

@@ -65,7 +65,7 @@ def _earliest_start(instance: PdptwInstance, origin: int, start: float, target: 
 
 
 def entry_and_exit(instance: PdptwInstance, matrix: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """For each node, a share of the arc into it and of the arc out of it. No usable arc is below its two shares.
+    """Each node's share of the arc into it, and of the arc out. No usable arc is below its two shares.
 
     Every stop is entered and left once, and the depot once a route, so the shares sum to a bound.
     """

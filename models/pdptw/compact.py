@@ -1,11 +1,12 @@
 """The two-index MIP of Furtado, Munari and Morabito (2017), in Pyomo. It suits up to a few dozen requests.
 
-`arc[i, j]` says that stop j follows stop i; 0 is the depot. `start` and `carried` follow time and load along the
-arcs. `route` passes the number of a route's first stop down the route, and is equal at a pickup and its delivery.
-`position` rises along the arcs, which gives precedence and forbids cycles even where travel takes no time.
-The model is exact, for any matrices.
+`arc[i, j]` says that stop j follows stop i; 0 is the depot. `start` and `carried` follow time and load along
+the arcs. `route` passes the number of a route's first stop down the route, and is equal at a pickup and its
+delivery. `position` rises along the arcs, which gives precedence and forbids cycles even where travel takes
+no time. The model is exact, for any matrices.
 """
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ MOST_REQUESTS = 250
 
 def build_model(instance: PdptwInstance) -> Any:
     """The objective is `distance`, plus `vehicle_cost * vehicles` when the fleet comes first."""
-    import pyomo.environ as pyo
+    pyo: Any = import_module("pyomo.environ")
 
     if instance.size > MOST_REQUESTS:
         raise InputError(f"{instance.name}: the compact model takes at most {MOST_REQUESTS} requests.")

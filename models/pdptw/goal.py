@@ -1,8 +1,8 @@
 """One objective as a set-partitioning problem over routes, and the bound that any prices give on it.
 
-Give each stop a prize, and let `least` be the least cost of any legal route net of its prizes. A plan collects
-every prize once, so with m routes it costs at least `sum(prizes) + m * least`. That holds for any prizes at all:
-the masters only look for good ones, and no bound depends on a master having been solved.
+Give each stop a prize, and let `least` be the least cost of any legal route net of its prizes. A plan
+collects every prize once, so with m routes it costs at least `sum(prizes) + m * least`. That holds for any
+prizes at all: the masters only look for good ones, and no bound depends on a master having been solved.
 """
 
 from collections.abc import Sequence
@@ -37,7 +37,12 @@ class Ledger(Protocol):
         ...
 
     def raise_bound(self, value: float, source: str) -> None: ...
+    def raise_beyond(self, value: float, slope: float, source: str) -> None:
+        """`value` is a bound, and changes by no less than `slope` for each route beyond the goal's most."""
+        ...
+
     def offer(self, routes: Sequence[Nodes]) -> None: ...
+    def collect(self, routes: Sequence[Nodes]) -> None: ...
     def note(self, sentence: str) -> None: ...
 
 
@@ -71,7 +76,7 @@ class Goal:
         return self.rounded(bound) >= cutoff * (1 - 5e-10)
 
     def priced(self, routes: Columns) -> Columns:
-        """The routes, whose rows are their nodes, at their costs. A route with a forbidden arc costs infinity."""
+        """The routes, whose rows are their nodes, at their costs: infinite with a forbidden arc."""
         if not routes.size:
             return routes
         previous = np.roll(routes.rows, 1)

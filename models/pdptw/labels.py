@@ -1,15 +1,16 @@
 """What the two labelling algorithms share: arc lists, neighbourhoods, and reading routes off labels."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import kernel
 from ..columns import Columns
 from .graph import Graph
 
+Records: TypeAlias = Any
+"""A structured array. Kernels read its fields as attributes."""
 SLICES = 128
 """The horizon is cut into this many slices of time."""
 _TABLE_ENTRIES = 3_500_000
@@ -22,7 +23,7 @@ class Arcs(NamedTuple):
     """The arcs at node `i` are `arcs[starts[i]:starts[i + 1]]`."""
 
     starts: IntArray
-    arcs: NDArray[Any]  # of _ARC; `node` is the other end
+    arcs: Records  # of _ARC; `node` is the other end
 
 
 def arcs_of(costs: FloatArray, duration: FloatArray, ticks_per_unit: float) -> Arcs:
@@ -57,7 +58,7 @@ class Priced(NamedTuple):
     """Their rows are their nodes, and their costs are net of the prizes. The cheapest is first."""
 
 
-def varied_routes(labels: NDArray[Any], ends: IntArray, costs: FloatArray, nodes: int) -> Columns:
+def varied_routes(labels: Records, ends: IntArray, costs: FloatArray, nodes: int) -> Columns:
     """Some of the paths that end at the labels `ends`, each from its end back."""
     order = np.argsort(costs, kind="stable")[: 200 * nodes]
     parents, stops = labels["parent"], labels["node"]
@@ -69,7 +70,7 @@ def varied_routes(labels: NDArray[Any], ends: IntArray, costs: FloatArray, nodes
 def _trace(
     parents: IntArray, stops: IntArray, ends: IntArray, nodes: int
 ) -> tuple[IntArray, IntArray, IntArray]:
-    """Keep a path if it is among the first few through one of its stops: near copies teach a master little."""
+    """Keep a path if it is among the first through one of its stops: near copies teach a master little."""
     uses = np.zeros(nodes, np.int64)
     starts, chosen = np.zeros(len(ends) + 1, np.int64), np.zeros(len(ends), np.int64)
     paths, count = np.zeros(1000 * nodes, np.int32), 0

@@ -143,7 +143,7 @@ def sparse_rows(entries: BoolArray) -> tuple[int, IntArray, IntArray, FloatArray
 
 
 def violated_cuts(served: FloatArray, values: FloatArray, count: int) -> IntArray:
-    """(up to `count`, 3) the most violated subset-row cuts (Jepsen and others 2008), few on any one request."""
+    """(up to `count`, 3) the most violated subset-row cuts (Jepsen and others 2008), few on any request."""
     fractional = (values > 1e-6) & (values < 1 - 1e-6)
     served, values = served[fractional].astype(np.float64), values[fractional]
     pairs = served.T * values @ served

@@ -11,11 +11,11 @@ from .ascent import Ascent
 from .goal import Goal, Ledger
 from .graph import Graph
 from .pricing import Pricing
-from .tree import Tree
+from .tree import CAPPED, Tree
 
 
 class Prover:
-    """Bounds one objective. A later goal, such as the distance for a smaller fleet, starts from the last's prizes."""
+    """Bounds one objective. A later goal, for a smaller fleet, starts from the last one's prizes."""
 
     def __init__(self, graph: Graph, deadline: Deadline) -> None:
         self._pricing, self._deadline = Pricing(graph), deadline
@@ -39,8 +39,11 @@ class Prover:
         start = self._ascent.relaxed_prizes if self._ascent else goal.guess
         self._ascent = ascent = Ascent(goal, self._pricing, ledger, start)
         yield from ascent.relaxed()
-        yield from ascent.exact()
-        if not goal.settles(ascent.bound, ledger.cutoff()):
+        priceable = yield from ascent.exact()
+        ledger.collect([tuple(nodes) for nodes in ascent.routes.lists()])
+        if not priceable:
+            ledger.note(CAPPED)
+        elif not goal.settles(ascent.bound, ledger.cutoff()):
             tree = Tree(goal, self._pricing, ledger, self._deadline)
             yield from tree.search(ascent.prizes, ascent.count_price, ascent.bound, ascent.routes)
 
@@ -51,7 +54,7 @@ def greedy_routes(graph: Graph, goal: Goal) -> Generator[None, None, list[Nodes]
     prize = 2 * costs.max(where=np.isfinite(costs), initial=0.0) or 1.0
     while True:
         pricing.set_costs(costs)
-        priced = yield from pricing.heuristic(np.append(0.0, np.full(2 * graph.size, prize)))
+        priced = yield from pricing.unguided(np.append(0.0, np.full(2 * graph.size, prize)))
         if not priced.routes.size:
             return routes
         routes.append(tuple(priced.routes.lists()[0]))

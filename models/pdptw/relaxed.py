@@ -1,8 +1,8 @@
 """Relaxed pricing: the cheapest ng-route (Baldacci, Mingozzi and Roberti 2011), by labelling backwards.
 
-Pairing and capacity are dropped, times are rounded in the route's favour, and a stop may be visited again once
-the route has left its neighbourhood. Every legal route is such a path, so the cheapest is a lower bound. The
-labels also bound the cost of finishing from any stop at any time, which prunes the exact pricing.
+Pairing and capacity are dropped, times are rounded in the route's favour, and a stop may be visited again
+once the route has left its neighbourhood. Every legal route is such a path, so the cheapest is a lower bound.
+The labels also bound the cost of finishing from any stop at any time, which prunes the exact pricing.
 """
 
 import math
@@ -10,12 +10,11 @@ from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from .graph import Graph
-from .labels import SLICES, Arcs, Priced, arcs_of, neighbourhoods, varied_routes
+from .labels import SLICES, Arcs, Priced, Records, arcs_of, neighbourhoods, varied_routes
 
 _TICKS_PER_SLICE = 64
 _TICKS = SLICES * _TICKS_PER_SLICE
@@ -44,13 +43,13 @@ class _Grid(NamedTuple):
 
 
 class _State(NamedTuple):
-    labels: NDArray[Any]  # of _LABEL; number 0 is the depot
+    labels: Records  # of _LABEL; number 0 is the depot
     queues: IntArray  # (ticks,) the first label whose latest start is that tick, or 0
     cheapest: FloatArray  # (nodes, 2 ** width) among the labels extended, of those that remember no more
     forgetful: FloatArray  # (nodes, slices) among the labels of later slices that remember nothing
     ends: IntArray  # the labels that make a whole route
     end_costs: FloatArray
-    progress: NDArray[Any]  # (1,) of _PROGRESS
+    progress: Records  # (1,) of _PROGRESS
 
 
 class RelaxedPricer:
@@ -188,7 +187,7 @@ def _extend(
         fresh.cost, fresh.parent, fresh.node, fresh.memory = cost, index, stop, memory
         fresh.next, state.queues[tick] = state.queues[tick], progress.labels
         progress.labels += 1
-    return arcs.starts[node + 1] - arcs.starts[node]
+    return int(arcs.starts[node + 1] - arcs.starts[node])
 
 
 @inner

@@ -2,7 +2,6 @@
 
 import heapq
 import math
-import os
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -12,24 +11,27 @@ from ...core.arrays import FloatArray
 from ...core.deadline import Deadline
 from ..columns import Columns
 from .branching import Decision, restricted, splits
-from .exact import Prices
+from .forward import Prices
 from .goal import Goal, Ledger, route_columns
 from .master import MOST_CUTS, RouteMaster, violated_cuts
 from .pricing import Pricing
 
-_FIRST_BOX = float(os.environ.get("BOX", 0.2))
+_FIRST_BOX = 0.2
 """Half the width of the box around a request's dual, in costs per stop."""
 _MARGIN = 3e-10
 _CANDIDATE_SPLITS = 8
 _CUTS_A_ROUND = 20
-_WIDEST_BEAM_FOR_CUTS = int(os.environ.get("CB", 2048))
+_WIDEST_BEAM_FOR_CUTS = 2048
 _MOST_BRANCHES = 100_000
-_CAPPED = "Exact pricing reached its memory cap, so the bound rests on relaxed routes."
+CAPPED = "Exact pricing reached its memory cap, which weakens the bound."
 
 
 @dataclass(order=True)
 class _Branch:
-    bound: float
+    """Branches are explored by their bound, rounded, and the deepest of equals first."""
+
+    rank: tuple[float, int]
+    bound: float = field(compare=False)
     decisions: tuple[Decision, ...] = field(compare=False)
     duals: FloatArray = field(compare=False)
     """Those that gave the best bound."""
@@ -51,7 +53,7 @@ class Tree:
         pickups, deliveries = np.split(prizes[1:], 2)
         self._split = (pickups - deliveries) / 2
         self._master.add(routes.joined(route_columns(self._ledger.plan() + self._ledger.routes())))
-        self._open.append(_Branch(bound, (), np.append(pickups + deliveries, count_price)))
+        self._open.append(self._branch(bound, (), np.append(pickups + deliveries, count_price)))
         while 0 < len(self._open) < _MOST_BRANCHES:
             branch = heapq.heappop(self._open)
             children = yield from self._explore(branch)
@@ -84,11 +86,13 @@ class Tree:
             gained, before = master.objective - before, master.objective
             if gained < 0.03 * (self._ledger.cutoff() - before) or not self._cut():
                 decisions = self._strongest(choices, before, branch)
-                return [_Branch(branch.bound, (*branch.decisions, each), branch.duals) for each in decisions]
+                return [
+                    self._branch(branch.bound, (*branch.decisions, each), branch.duals) for each in decisions
+                ]
         return None
 
     def _generate(self, branch: _Branch) -> Generator[None, None, bool]:
-        """Column generation, until the LP is solved or the branch is settled. False if neither can be reached."""
+        """Column generation, until the LP is solved or the branch settled. False if neither is reached."""
         master, width, margin = self._master, _FIRST_BOX * self._typical, _MARGIN * self._typical
         centre = branch.duals
         while True:
@@ -102,21 +106,6 @@ class Tree:
             if bound > branch.bound:
                 branch.bound, branch.duals, centre = bound, master.duals, master.duals
                 self._report(bound, branch)
-            if os.environ.get("V"):
-                print(
-                    "lp",
-                    master.goal.counts_routes,
-                    len(branch.decisions),
-                    len(self._open),
-                    round(master.objective, 3),
-                    round(bound, 3),
-                    master.boxed,
-                    len(master.cuts),
-                    self._pricing.beam,
-                    priced.complete,
-                    priced.routes.size,
-                    round(__import__("time").process_time(), 1),
-                )
             if self._settled(branch):
                 return True
             if not master.add(priced.routes.take(priced.routes.costs < prices.threshold - margin)):
@@ -125,7 +114,7 @@ class Tree:
                 elif priced.complete:
                     return not master.boxed
                 else:
-                    self._ledger.note(_CAPPED)
+                    self._ledger.note(CAPPED)
                     return False
             yield
 
@@ -162,6 +151,9 @@ class Tree:
             return max(master.objective - objective, 1e-6 * self._typical)
 
         return max(choices, key=lambda pair: rise(pair[0]) * rise(pair[1])) if choices[1:] else choices[0]
+
+    def _branch(self, bound: float, decisions: tuple[Decision, ...], duals: FloatArray) -> _Branch:
+        return _Branch((self._goal.rounded(bound), -len(decisions)), bound, decisions, duals)
 
     def _settled(self, branch: _Branch) -> bool:
         return self._goal.settles(branch.bound, self._ledger.cutoff())

@@ -62,7 +62,7 @@ def legal_routes(instance):
 
     def extend(route, seen, time, carried, length):
         last = route[-1] if route else 0
-        # Of two ways to the same stop through the same stops, one that is no sooner and no shorter is useless.
+        # Of two ways to a stop through the same stops, one that is no sooner and no shorter is useless.
         rivals = best.setdefault((seen, last), [])
         if any(sooner <= time and shorter <= length for sooner, shorter in rivals):
             return

@@ -9,7 +9,8 @@ from oracles.pdptw import brute_force, legal_routes, tiny_instance
 from tightgap.core.deadline import Deadline
 from tightgap.instances.pdptw import PdptwInstance
 from tightgap.models.pdptw import build_model, solution_of, tree
-from tightgap.models.pdptw.exact import ExactPricer, Prices
+from tightgap.models.pdptw.exact import ExactPricer
+from tightgap.models.pdptw.forward import Prices
 from tightgap.models.pdptw.goal import distance_goal
 from tightgap.models.pdptw.graph import graph_of
 from tightgap.models.pdptw.master import violated_cuts
