@@ -33,7 +33,7 @@ from .plan import (
     undo,
 )
 
-HOT, WARM, COLD = 0.03, 0.008, 0.002
+HOT, WARM, MILD, COLD = 0.03, 0.015, 0.006, 0.002
 """Temperatures, as shares of a duty's cost."""
 _LEGAL_SHARE = 0.3
 _LEAST_SLICES = 40
@@ -57,7 +57,7 @@ class Annealer:
     def cool(
         self, start: Schedule, heat: float, moves: float, deadline: Deadline, free_blocks: bool
     ) -> Iterator[Found | None]:
-        """Cool from `heat` over so many moves, or until the deadline. Yields after each slice, with any new best."""
+        """Cool over so many moves, or until the deadline. Yields after each slice, with any new best plan."""
         plan = new_plan(self._data, start)
         record = _Record(plan.nodes.copy(), np.full(1, math.inf))
         scale = max(total_cost(plan), 1e-9) / max(1, np.count_nonzero(start.driver < 0))

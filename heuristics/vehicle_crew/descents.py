@@ -121,7 +121,7 @@ def descend(
 
 @inner
 def _move_trip(plan: Plan, trip: int, other: int, swaps: bool) -> bool:
-    """Give `trip` to the bus of `other`, or to a new one if that is no trip. With `swaps`, `other` comes back."""
+    """Give `trip` to the bus of `other`, or a new one if that is no trip. `swaps` brings `other` back."""
     own = plan.nodes[BUS + HEAD, trip]
     target = plan.nodes[BUS + HEAD, other] if other < plan.trips else empty_head(plan, BUS)
     if own == target:

@@ -53,7 +53,7 @@ class IlsVndBtra:
             improved = yield from self._while_better(lambda swaps: self._descent(DRVVI, swaps))
 
     def _while_better(self, search: Callable[[bool], Iterator[None]]) -> Generator[None, None, bool]:
-        """Search by reallocations and then by swaps, for as long as that helps. Returns whether it ever did."""
+        """Search by reallocations and then by swaps, while that helps. Returns whether it ever did."""
         improved = False
         while True:
             before = self._value()

@@ -13,7 +13,7 @@ _LOOK_BACK = 1500
 
 
 def near_predecessors(bus: BusData) -> IntArray:
-    """(trips, NEIGHBOURS) For each trip, those that end nearest to its start in time and place; -1 fills up."""
+    """(trips, NEIGHBOURS) For each trip, those that end nearest to it in time and place; -1 fills up."""
     near = np.full((len(bus.start), NEIGHBOURS), -1)
     for trip in range(len(near)):
         earlier = np.arange(max(0, trip - _LOOK_BACK), trip)

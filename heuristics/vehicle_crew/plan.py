@@ -24,6 +24,7 @@ BUS_COST, CLASH, RETURNS, DUTY_COST, EXCESS, SPLITS = range(6)
 # The entries of `Plan.counts`, after the number of changed links of each side.
 _WRITES, _BOOKINGS, _STALE = 1, 2, 4
 _LONGEST_CLASH = 86_400
+_MOST_CHANGES = 32
 
 
 class Plan(NamedTuple):
@@ -35,7 +36,7 @@ class Plan(NamedTuple):
     ledger: FloatArray  # (6, nodes)
     totals: FloatArray  # (2, 6) the sums of the ledger's rows: now, and at `begin`
     counts: IntArray  # (5,) how full the lists below are
-    changed: IntArray  # (4, room) by side, the nodes whose successor changed
+    changed: IntArray  # (4, _MOST_CHANGES) by side, the nodes whose successor changed
     stale: IntArray  # (nodes,) the heads of the duties to price again
     writes: IntArray  # (room, 3) row, node and old value
     bookings: FloatArray  # (room, 3) the same for the ledger
@@ -54,17 +55,19 @@ def new_plan(data: JointData, schedule: Schedule) -> Plan:
             nodes[side + HEAD, chain] = head
     rows = {"start": START, "end": END, "origin": ORIGIN, "destination": DESTINATION, "block": BUS + HEAD}
     pieces = data.duty._replace(**{name: nodes[row, :trips] for name, row in rows.items()})
-    lists = (np.zeros(shape, np.int64) for shape in (5, (4, size + 64), size, (room, 3)))
     plan = Plan(
         data,
         pieces,
         trips,
         nodes,
-        np.zeros((6, size)),
-        np.zeros((2, 6)),
-        *lists,
-        np.zeros((room, 3)),
-        np.zeros(trips, np.int64),
+        ledger=np.zeros((6, size)),
+        totals=np.zeros((2, 6)),
+        counts=np.zeros(5, np.int64),
+        changed=np.zeros((4, _MOST_CHANGES), np.int64),
+        stale=np.zeros(size, np.int64),
+        writes=np.zeros((room, 3), np.int64),
+        bookings=np.zeros((room, 3)),
+        scratch=np.zeros(trips, np.int64),
     )
     _price_all(plan)
     return plan
@@ -217,7 +220,7 @@ def _price_link(plan: Plan, node: int) -> None:
         way, cost = bus_link(bus, node, following)
         if way == IMPOSSIBLE:
             way, clash = DIRECT, min(bus.layover[node] - standing(bus, node, following), _LONGEST_CLASH)
-    _book(plan, BUS_COST, node, cost)
+    _book(plan, BUS_COST, node, float(cost))
     _book(plan, CLASH, node, float(clash))
     _book(plan, RETURNS, node, 1.0 * (way == VIA_DEPOT and node < plan.trips and following >= 0))
     if node < plan.trips:
@@ -242,7 +245,7 @@ def price_duty(plan: Plan, head: int) -> None:
     cost, excess, lack = measure(pieces, plan.scratch, length)
     _book(plan, DUTY_COST, head, cost)
     _book(plan, EXCESS, head, float(excess + lack))
-    _book(plan, SPLITS, head, 1.0 * split)
+    _book(plan, SPLITS, head, 1.0 if split else 0.0)
 
 
 @inlined

@@ -50,7 +50,8 @@ def _best_move(
 ) -> tuple[int, int]:
     """Make the best move, and return its task with the other task or the duty's head; -1 if there is none.
 
-    `limits` is the current penalty, the paper's, and the value under the paper's that lets a frozen task move.
+    `limits` is the current penalty, the paper's, and the value under the paper's that lets a frozen task
+    move.
     """
     penalty, nominal, aspiration = limits
     chosen, least, tried = (-1, -1), np.inf, 0

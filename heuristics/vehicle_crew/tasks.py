@@ -25,7 +25,7 @@ from .plan import (
     undo,
 )
 
-_TASKS_PER_SLICE = 100
+_MOVES_PER_SLICE = 100_000
 
 
 @inlined
@@ -91,6 +91,19 @@ def assign_tasks(plan: Plan, waiting: IntArray, count: int, pending: IntArray, p
 
 
 @kernel
+def stay_with_buses(plan: Plan, penalty: float) -> None:
+    """Turn `one_duty_a_task` into duties that each keep to one bus while that pays, in linear time."""
+    for trip in range(plan.trips):
+        before, own = plan.nodes[BUS + PREVIOUS, trip], plan.nodes[DRIVER + PREVIOUS, trip]
+        if before < plan.trips and own >= plan.trips:
+            value = penalised(plan, penalty)
+            begin(plan)
+            swap_tails(plan, DRIVER, before, own)
+            if settle(plan) and penalised(plan, penalty) >= value:
+                undo(plan)
+
+
+@kernel
 def _assign(plan: Plan, waiting: IntArray, pending: IntArray, penalty: float) -> None:
     assign_tasks(plan, waiting, len(waiting), pending, penalty)
 
@@ -105,6 +118,7 @@ def greedy_duties(plan: Plan, penalty: float) -> Iterator[None]:
     firsts = np.flatnonzero(plan.nodes[DRIVER + PREVIOUS, : plan.trips] >= plan.trips)
     waiting = firsts[np.argsort(plan.pieces.start[firsts], kind="stable")]
     pending = plan.nodes[DRIVER + NEXT] >= 0
-    for done in range(0, len(waiting), _TASKS_PER_SLICE):
-        _assign(plan, waiting[done : done + _TASKS_PER_SLICE], pending, penalty)
-        yield
+    for done, tasks in enumerate(np.array_split(waiting, 1 + len(waiting) * plan.trips // _MOVES_PER_SLICE)):
+        if done:
+            yield
+        _assign(plan, tasks, pending, penalty)

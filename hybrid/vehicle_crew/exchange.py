@@ -2,23 +2,25 @@
 
 import math
 from collections import deque
+from functools import cached_property
 
 import numpy as np
 
 from ...instances.vehicle_crew.arrays import Schedule, joint_data
 from ...instances.vehicles.arrays import chains, successors
+from ...models.vehicles.flow import cheapest_blocks
 from .first_bounds import JointRun
 
 
 class Exchange:
-    """Legal plans go through the run. The model's rough plans wait in `drafts` for a search to refine them."""
+    """Legal plans go through the run. The model's rough plans wait in `drafts` to be refined."""
 
     def __init__(self, run: JointRun) -> None:
         self.run, self.instance = run, run.instance
         self.data = joint_data(run.instance)
         self.trips = len(run.instance.trips)
         self.free_blocks = not run.instance.keep_blocks
-        self.drafts: deque[Schedule] = deque(maxlen=3)
+        self.drafts: deque[Schedule] = deque(maxlen=5)
 
     @property
     def best(self) -> Schedule | None:
@@ -35,8 +37,18 @@ class Exchange:
         """About what a duty costs, and above 0."""
         weights = self.data.duty.weights
         least = weights.per_duty + weights.paid * max(weights.guaranteed, 3600)
-        buses = self.data.prices.per_vehicle + float(np.mean(self.data.bus.pull_out_cost))
-        return self.data.prices.crew_weight * least or buses or 1.0
+        return self.data.prices.crew_weight * least or self.bus_cost or 1.0
+
+    @property
+    def bus_cost(self) -> float:
+        """About what it costs to take one more bus."""
+        bus = self.data.bus
+        return self.data.prices.per_vehicle + float(np.mean(bus.pull_out_cost + bus.pull_in_cost))
+
+    @cached_property
+    def least_bus_cost(self) -> float:
+        """A bound on what the blocks of any plan cost."""
+        return cheapest_blocks(self.data.bus, self.trips, self.data.prices.per_vehicle).bound
 
     def offer(self, schedule: Schedule, cost: float) -> None:
         """A legal plan, and about what it costs."""

@@ -5,32 +5,29 @@ from collections.abc import Iterator
 
 from ...core.deadline import Deadline
 from ...core.rng import random_state
-from ...heuristics.vehicle_crew.annealing import WARM, Annealer
+from ...heuristics.vehicle_crew.annealing import HOT, MILD, WARM, Annealer
 from ...instances.vehicle_crew.arrays import Schedule
 from ...models.vehicle_crew.graph import MAX_TRIPS
 from .exchange import Exchange
 from .first_bounds import JointRun
 from .model_side import model_side
-from .search_side import paper_side, refine, search_side
+from .search_side import MOVES_PER_TRIP, first_plan, paper_side, refine, search_side
 from .sequential import plan_in_sequence
-
-_POLISH_MOVES = 5000
 
 
 def hybrid(run: JointRun) -> None:
     exchange = Exchange(run)
-    share = 0.8 if not exchange.free_blocks else 0.1 + 0.3 * min(1.0, exchange.trips / MAX_TRIPS)
+    rough = first_plan(exchange)
+    share = 0.08 + 0.35 * min(1.0, exchange.trips / MAX_TRIPS) if exchange.free_blocks else 0.8
     start, baseline = _sequential_plan(exchange, run.deadline.part(share))
-    searches = [search_side(exchange, stream, start) for stream in range(1, max(2, run.threads))]
-    try:
-        run.together(*searches, model_side(exchange))
-    finally:
-        if exchange.free_blocks and math.isfinite(baseline):
-            saved = max(0.0, baseline - exchange.cost)
-            run.details |= {"sequential_cost": baseline, "saved": saved}
-            run.note(
-                f"Planning buses and drivers together saved {saved / (baseline or 1):.1%} of {baseline:,.2f}."
-            )
+    if run.deadline.expired():
+        return _report_saving(exchange, baseline)
+    heat = HOT if start is None else MILD
+    searches = [search_side(exchange, stream + 1, start or rough, heat) for stream in range(run.threads)]
+    # The model gets half of a single thread, and otherwise a whole one.
+    shares = [1.0] * run.threads + [run.threads / max(1, run.threads - 1)]
+    run.together(*searches, model_side(exchange), shares=shares)
+    _report_saving(exchange, baseline)
 
 
 def exact(run: JointRun) -> None:
@@ -42,7 +39,8 @@ def exact(run: JointRun) -> None:
 
 def heuristic(run: JointRun) -> None:
     exchange = Exchange(run)
-    run.together(*(search_side(exchange, stream + 1) for stream in range(run.threads)))
+    start = first_plan(exchange)
+    run.together(*(search_side(exchange, stream + 1, start, HOT) for stream in range(run.threads)))
 
 
 def sequential(run: JointRun) -> None:
@@ -63,11 +61,21 @@ def _sequential_plan(exchange: Exchange, deadline: Deadline) -> tuple[Schedule |
         return None, math.inf
     costs = [exchange.offer_if_legal(schedule)]
 
-    def polish() -> Iterator[None]:
+    def polish(heat: float) -> Iterator[None]:
         annealer = Annealer(exchange.data, random_state(exchange.run.seed))
-        moves = _POLISH_MOVES * exchange.trips
-        costs.append((yield from refine(exchange, annealer, schedule, WARM, moves, deadline.part(), False)))
+        moves = exchange.trips * min(4 * MOVES_PER_TRIP, 100 * exchange.trips)
+        costs.append((yield from refine(exchange, annealer, schedule, heat, moves, deadline.part(), False)))
 
     if not deadline.expired():
-        exchange.run.together(polish())
+        exchange.run.together(*map(polish, (MILD, WARM)[: exchange.run.threads]))
     return schedule, min(costs)
+
+
+def _report_saving(exchange: Exchange, baseline: float) -> None:
+    if exchange.free_blocks and math.isfinite(baseline):
+        saved = max(0.0, baseline - exchange.cost)
+        exchange.run.details |= {"sequential_cost": baseline, "saved": saved}
+        exchange.run.note(
+            f"Planning buses and drivers together saved {saved / (baseline or 1):.1%}: "
+            f"blocks first and then duties had cost {baseline:,.2f}."
+        )

@@ -1,130 +1,84 @@
-"""The model's side of a run: bound, dive, and on small timetables close the gap."""
+"""The model's side of a run: bound, dive, dive again on parts of the best plan, and try to close the gap."""
 
 import itertools
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from ...core.deadline import Deadline
-from ...core.errors import Infeasible
-from ...models.pyomo_solver import solve_model
 from ...models.vehicle_crew import exact
-from ...models.vehicle_crew.diving import dive
-from ...models.vehicle_crew.graph import TooLarge, duty_graph, row_count
+from ...models.vehicle_crew.arcs import duty_graph
+from ...models.vehicle_crew.diving import Diver
+from ...models.vehicle_crew.graph import TooLarge
 from ...models.vehicle_crew.pricing import JointPricer
+from ...models.vehicle_crew.relaxation import Relaxation
+from ..bounds import same
 from .bounding import Integrated, independent_bound
+from .closing import Closing
 from .exchange import Exchange
 
 _FEW_LABELS = 3000
-_OUTRIGHT_TRIPS = 20
+_DOUBTS = (0.6, 0.25, 1.0)
+"""The shares of an uncertain change of vehicle that dives charge, in turn."""
+_DIVES_PER_ROUND = 4
 
 
 def model_side(exchange: Exchange, plans: bool = True) -> Iterator[None]:
     """Without `plans`, it only bounds those of another method, and ends when that is done."""
-    run, deadline = exchange.run, exchange.run.deadline
-    if not exchange.free_blocks and exchange.trips > exact.MAX_TRIPS and run.details.get("bounded"):
-        return
+    deadline, small = exchange.run.deadline, exchange.trips <= exact.MAX_TRIPS
     try:
         pricer = JointPricer(*duty_graph(exchange.data))
     except TooLarge:
-        run.note(
-            "The timetable is too large for the integrated LP, so the bound is the weaker independent one."
-        )
+        if exchange.free_blocks:
+            exchange.run.note(
+                "The timetable is too large for the integrated LP, so the bound is the independent one."
+            )
         return (yield from independent_bound(exchange, deadline.part()))
-    if _solve_outright(exchange, pricer, _FEW_LABELS, plans):
+    closing = Closing(exchange, pricer, plans)
+    if small and closing.solve_outright(_FEW_LABELS, deadline.part(0.7)):
         return
-    yield from independent_bound(exchange, deadline.part(0.05))
+    # The integrated LP is slow to learn limits on driving, which the independent one has from the start.
+    limits = exchange.data.duty.limits
+    share = 0.3 if limits.max_stretch < limits.max_work - limits.signing else 0.05
+    yield from independent_bound(exchange, deadline.part(share))
     lp = Integrated(exchange, pricer)
-    yield from lp.open(deadline.part(0.5))
+    yield from lp.open(deadline.part(0.6))
     if not plans:
         return (yield from lp.tighten(20, deadline))
+    dives = _Dives(exchange, lp)
     for effort in itertools.count():
-        yield from _dive(exchange, lp, effort)
-        yield from lp.tighten(6, deadline.part(0.7))
-        if exchange.trips <= exact.MAX_TRIPS:
-            labels = min(exact.MAX_LABELS, _FEW_LABELS << min(2 * effort + 1, 20))
-            if math.isfinite(exchange.cost):
-                _close(exchange, lp, pricer, labels, deadline.part(0.5))
-            elif _solve_outright(exchange, pricer, labels, plans):
-                return
-        yield
-
-
-def _dive(exchange: Exchange, lp: Integrated, effort: int) -> Iterator[None]:
-    """Dive with each number of duties in turn that could still hold a better plan, the likeliest first."""
-    hopeful = np.argsort(lp.bounds)[: max(1, min(2, np.count_nonzero(lp.bounds < exchange.cost)))]
-    count = int(lp.counts[hopeful[effort % len(hopeful)]])
-    root = lp.relaxation(count).with_count(count)
-    # The bound waives every change of vehicle that might not happen. A plan must reckon with them.
-    root.doubt = K["doubt"]
-    root.master.columns, root.master.values = root.master.columns.take(root.master.values < 0), np.zeros(0)
-    for _ in range(K["pre"]):
-        root.step(exchange.run.deadline)
-        yield
-    draft = yield from dive(exchange.data, root, exchange.run.deadline.part(0.6))
-    if not exchange.free_blocks:
-        return
-    cost = exchange.offer_if_legal(draft)
-    if K.get("log"):
-        print(
-            "   dive",
-            round(exchange.run.deadline.elapsed(), 1),
-            count,
-            (draft.driver < 0).sum(),
-            cost,
-            "best",
-            exchange.cost,
-        )
-    exchange.drafts.append(draft)
-
-
-K = dict(doubt=0.5, pre=20)
-
-
-def _solve_outright(exchange: Exchange, pricer: JointPricer, labels: int, plans: bool) -> bool:
-    """Solve the model over all duties, if they take at most so many labels. True if that was done."""
-    if exchange.trips > (_OUTRIGHT_TRIPS if labels == _FEW_LABELS else exact.MAX_TRIPS):
-        return False
-    pricer.set_duals(np.zeros(row_count(exchange.data)))
-    bound = _solve(exchange, pricer, math.inf, labels, exchange.run.deadline.part(0.7), plans)
-    if bound == math.inf:
-        raise Infeasible("no blocks can be cut into legal duties.")
-    exchange.run.raise_bound("cost", bound, "MIP over all duties")
-    return bound > -math.inf and (exchange.run.closed() or not plans)
-
-
-def _close(exchange: Exchange, lp: Integrated, pricer: JointPricer, labels: int, deadline: Deadline) -> None:
-    """Solve over the duties that a cheaper plan could use, for ever dearer plans while the duties are few."""
-    certificate = lp.certificates.get(lp.weakest)
-    if certificate is None:
-        return
-    pricer.set_duals(certificate.duals)
-    reach = 0.0
-    while not deadline.expired() and reach < exchange.cost:
-        floor = exchange.run.bound("cost")
-        reach = min(exchange.cost, floor + max(floor - lp.bounds.min(), 0.01 * exchange.cost))
-        # In a plan below `reach`, no duty is further above the least than the plan is above its bound.
-        slack = reach - certificate.bounds(lp.counts[lp.bounds <= reach]).min(initial=reach)
-        bound = _solve(
-            exchange, pricer, certificate.least + slack + 1e-8 * reach, labels, deadline, plans=True
-        )
-        exchange.run.raise_bound("cost", min(bound, reach), "MIP over all duties that could improve")
-        if bound < min(reach, exchange.cost) * (1 - 1e-9):
+        if exchange.free_blocks:
+            yield from dives.round(effort)
+        yield from lp.tighten(4, deadline.part(0.7))
+        labels = min(exact.MAX_LABELS, _FEW_LABELS << min(effort + 1, 20))
+        if small and math.isfinite(exchange.cost):
+            closing.close(lp, labels, deadline.part(0.5, 2 + effort))
+        elif small and closing.solve_outright(labels, deadline.part(0.7)):
             return
+        yield
 
 
-def _solve(
-    exchange: Exchange, pricer: JointPricer, threshold: float, labels: int, deadline: Deadline, plans: bool
-) -> float:
-    """A bound on plans whose duties are all below `threshold`. Minus infinity if they are too many."""
-    model = exact.model_within(exchange.instance, exchange.data, pricer, threshold, labels, deadline)
-    if model is None:
-        return -math.inf
-    solved, bound = solve_model(model, deadline)
-    if solved:
-        solution = exact.solution_of(exchange.instance, model)
-        bound = min(bound, exchange.run.problem.check(exchange.instance, solution).values["cost"])
-        if plans:
-            exchange.run.offer(solution)
-    return bound
+class _Dives:
+    def __init__(self, exchange: Exchange, lp: Integrated) -> None:
+        self._exchange, self._lp, self._diver = exchange, lp, Diver(exchange.data, exchange.run.seed)
+        self._roots: dict[float, Relaxation] = {}
+
+    def round(self, effort: int) -> Iterator[None]:
+        """One dive from nothing, and a few that keep part of the best plan."""
+        exchange, deadline = self._exchange, self._exchange.run.deadline.part(0.8)
+        doubt = _DOUBTS[effort % len(_DOUBTS)] * (exchange.data.duty.weights.vehicle_change > 0)
+        if doubt not in self._roots:
+            self._roots[doubt] = self._lp.free.with_doubt(doubt) if doubt else self._lp.free
+        root = self._roots[doubt]
+        yield from root.converge(0.01, 40, deadline.part(0.4))
+        count = math.floor(root.master.values.sum() + (0.8, 0.4)[effort % 2])
+        for number in range(1 + _DIVES_PER_ROUND):
+            base = exchange.best if number else None
+            if base is not None:
+                duties = int((base.driver < 0).sum())
+                count = duties - (number == 1 and count < duties)
+            node = root.with_count(count)
+            yield from node.converge(0.03, 15 * (base is None), deadline.part(0.2))
+            if (draft := (yield from self._diver.dive(node, base, deadline))) is None:
+                return
+            known = exchange.cost
+            if not same(exchange.offer_if_legal(draft), known) or known == math.inf:
+                exchange.drafts.append(draft)

@@ -8,34 +8,45 @@ import numpy as np
 
 from ...core.deadline import Deadline
 from ...core.rng import random_state
-from ...heuristics.vehicle_crew.annealing import HOT, WARM, Annealer
+from ...heuristics.vehicle_crew.annealing import HOT, MILD, WARM, Annealer
 from ...heuristics.vehicle_crew.ils import IlsVndBtra, paper_penalties
 from ...heuristics.vehicle_crew.plan import Plan, is_legal, new_plan, schedule_of, total_cost
-from ...heuristics.vehicle_crew.tasks import greedy_duties, one_duty_a_task
+from ...heuristics.vehicle_crew.tasks import greedy_duties, one_duty_a_task, stay_with_buses
 from ...heuristics.vehicles.greedy import greedy_blocks
 from ...instances.vehicle_crew.arrays import Schedule
 from .exchange import Exchange
 
-K = dict(first=2000, most=400000)
+MOVES_PER_TRIP = 8000
+_LONGEST = 16
 
 
-def search_side(exchange: Exchange, stream: int, start: Schedule | None = None) -> Iterator[None]:
-    """Anneal again and again, for longer each time: the model's drafts when there are any, else the best plan."""
+def first_plan(exchange: Exchange) -> Schedule:
+    """Greedy blocks in which every trip is a task, cut into stretches. It is offered if it is legal."""
+    data = exchange.data
+    bus = data.bus._replace(layover=np.maximum(data.bus.layover, data.relief))
+    plan = one_duty_a_task(
+        data, greedy_blocks(bus, data.prices.per_vehicle) if exchange.free_blocks else data.kept
+    )
+    stay_with_buses(plan, 100 * exchange.duty_cost)
+    _offer(exchange, plan)
+    return schedule_of(plan.nodes, plan.trips)
+
+
+def search_side(exchange: Exchange, stream: int, start: Schedule, heat: float) -> Iterator[None]:
+    """Anneal again and again: the model's drafts while there are any, else the best plan, for ever longer."""
     annealer, deadline = (
         Annealer(exchange.data, random_state(exchange.run.seed, stream)),
         exchange.run.deadline,
     )
-    if start is None and exchange.run.best is None:
-        plan = yield from construct(exchange, with_reliefs=True)
-        start = schedule_of(plan.nodes, plan.trips)
-    for effort in itertools.count():
-        moves = exchange.trips * min(K["first"] << min(effort, 20), 1000 * exchange.trips)
-        start = exchange.best or start
-        assert start is not None
-        heat = HOT if effort % 2 == 0 else WARM
-        if exchange.drafts:
-            start, heat = exchange.drafts.pop(), WARM
-        yield from refine(exchange, annealer, start, heat, moves, deadline.part(), exchange.free_blocks)
+    heats, effort = itertools.chain([heat], itertools.cycle([MILD, WARM, HOT])), 1.0
+    while True:
+        try:
+            plan, heat, effort = exchange.drafts.popleft(), WARM, 1.0
+        except IndexError:
+            plan, heat = exchange.best or start, next(heats)
+        moves = effort * exchange.trips * min(MOVES_PER_TRIP, 100 * exchange.trips)
+        yield from refine(exchange, annealer, plan, heat, moves, deadline.part(), exchange.free_blocks)
+        effort = min(1.3 * effort, _LONGEST)
 
 
 def refine(
@@ -57,25 +68,16 @@ def refine(
     return cost
 
 
-def construct(exchange: Exchange, with_reliefs: bool) -> Generator[None, None, Plan]:
-    """The paper's greedy plan. `with_reliefs`, every trip is a task, so that none is too long for a driver."""
-    data = exchange.data
-    bus = data.bus._replace(layover=np.maximum(data.bus.layover, data.relief)) if with_reliefs else data.bus
-    plan = one_duty_a_task(
-        data, greedy_blocks(bus, data.prices.per_vehicle) if exchange.free_blocks else data.kept
-    )
-    _offer(exchange, plan)
-    for slices, _ in enumerate(greedy_duties(plan, paper_penalties(exchange.duty_cost).excess), 1):
-        if slices * 100 < plan.trips:
-            yield
-    _offer(exchange, plan)
-    return plan
-
-
 def paper_side(exchange: Exchange) -> Iterator[None]:
-    best = exchange.best
-    plan = new_plan(exchange.data, best) if best else (yield from construct(exchange, with_reliefs=False))
-    for _ in IlsVndBtra(plan, paper_penalties(exchange.duty_cost), exchange.run.seed).steps():
+    data, best, penalties = exchange.data, exchange.best, paper_penalties(exchange.duty_cost)
+    if best is None:
+        blocks = greedy_blocks(data.bus, data.prices.per_vehicle) if exchange.free_blocks else data.kept
+        plan = one_duty_a_task(data, blocks)
+        yield from greedy_duties(plan, penalties.excess)
+    else:
+        plan = new_plan(data, best)
+    _offer(exchange, plan)
+    for _ in IlsVndBtra(plan, penalties, exchange.run.seed).steps():
         _offer(exchange, plan)
         yield
 

@@ -43,23 +43,20 @@ def _drivable_blocks(exchange: Exchange, deadline: Deadline) -> IntArray:
         if not (cuts := _reliefs_needed(exchange, following)):
             break
         if round_ == _ROUNDS or part.expired():
-            return _with_new_buses(following, cuts)
+            # Out of time to chain the trips again: a new bus takes over at each cut.
+            following[cuts] = -1
+            break
         layover[cuts] = np.maximum(layover, data.relief)[cuts]
         following = _blocks(exchange, layover)
     return following
 
 
-def _with_new_buses(following: IntArray, cuts: list[int]) -> IntArray:
-    following[cuts] = -1
-    return following
-
-
 def _blocks(exchange: Exchange, layover: IntArray) -> IntArray:
-    """The optimum of `vehicles`, less any returns to the depot past their cap that cost more than a new bus."""
+    """The optimum of `vehicles`, less the returns to the depot past their cap, if new buses are cheaper."""
     bus, prices = exchange.data.bus._replace(layover=layover), exchange.data.prices
     following = cheapest_blocks(bus, minimum_fleet(bus)).following
     if prices.excess_block > prices.per_vehicle:
-        linked = np.flatnonzero(following >= 0)
+        linked = np.flatnonzero(following >= 0).tolist()
         returns = [trip for trip in linked if bus_link(bus, trip, following[trip])[0] == VIA_DEPOT]
         returns.sort(key=lambda trip: bool(bus.line[trip] != bus.line[following[trip]]))
         following[returns[prices.block_cap :]] = -1

@@ -15,7 +15,8 @@ class VehicleRules(Settings):
     min_layover: Minutes = 0
     """Least time that a bus stands before its next trip."""
     depot: str | None = Field(default=None, min_length=1)
-    """The stop where buses are kept. With "none": a place called depot, else the centre of the terminals."""
+    """The id or name of the stop where buses are kept. With "none": a place called depot, else the centre of
+    the terminals."""
     pull_out: Minutes | None = None
     """Time between the depot and any stop whose travel time is not known. If set, the depot is not put at
     the centre. With "none", 10 minutes where needed."""
@@ -27,7 +28,7 @@ class VehicleRules(Settings):
 
 
 class LimitCurve(Settings):
-    """`(scale * minutes) ** power`, with the power that gives `top` at a limit; past it, `beyond` a minute."""
+    """`(scale * minutes) ** power`, which reaches `top` at a limit; past that, `beyond` a minute."""
 
     scale: float = Field(gt=0, le=1000)
     top: float = Field(gt=1, le=1e6)

@@ -60,7 +60,7 @@ def joint_data(instance: VehicleCrewInstance) -> JointData:
 
 
 def _duty_data(instance: VehicleCrewInstance, bus: BusData) -> DutyData:
-    """One more trip, at the depot and all day long, makes the crew tables reach the pull-outs and pull-ins."""
+    """One more trip, at the depot and all day long, stretches the crew tables to the empty runs."""
     depot = instance.vehicles.depot
     opens = bus.start.min(initial=0) - bus.pull_out.max(initial=0) - 1
     closes = bus.end.max(initial=0) + bus.pull_in.max(initial=0)

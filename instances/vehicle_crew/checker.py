@@ -92,8 +92,8 @@ def _hasty_reliefs(
         for piece in worked:
             if (tied := pieces.tied.get(piece.id)) is not None and following.get(piece.id) != tied:
                 message = (
-                    f"duty {name} leaves bus {piece.block} between trips {piece.id} and {tied}, where it stands "
-                    f"for less than the {instance.reliefs[piece.id] / 60:g} minutes of a relief"
+                    f"duty {name} leaves bus {piece.block} between trips {piece.id} and {tied}, where "
+                    f"it stands for less than the {instance.reliefs[piece.id] / 60:g} minutes of a relief"
                 )
                 yield Violation("relief", (name, piece.id, tied), message)
 

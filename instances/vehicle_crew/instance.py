@@ -35,8 +35,8 @@ class VehicleCrewInstance(Instance):
         if self.keep_blocks:
             if broken := check_vehicles(self.vehicles, self.vehicles.given()).violations:
                 raise InputError(
-                    f"{self.timetable.name}: the blocks cannot be kept, because {broken[0].message}. Give the "
-                    "real times with --set deadheads=FILE. `check vehicles` lists every broken rule."
+                    f"{self.timetable.name}: the blocks cannot be kept, because {broken[0].message}. "
+                    "`check vehicles` lists every broken rule."
                 )
             assumed.append("The timetable's own blocks are kept, and the bound is for plans that keep them.")
         object.__setattr__(self, "name", self.timetable.name)

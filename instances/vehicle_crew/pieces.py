@@ -1,8 +1,8 @@
 """What drivers work, once the blocks are known.
 
-A trip's *piece* is the trip with the pull-out before it and the deadhead or pull-in after it. Where the bus then
-stands too briefly for a relief, the piece lasts until the next trip and is *tied* to it. Pieces that are tied
-together form a *task*, which one driver works.
+A trip's *piece* is the trip with the pull-out before it and the deadhead or pull-in after it. Where the bus
+then stands too briefly for a relief, the piece lasts until the next trip and is *tied* to it. Pieces that are
+tied together form a *task*, which one driver works.
 """
 
 from collections.abc import Mapping, Sequence

@@ -97,6 +97,8 @@ def _too_late(instance: VehicleInstance, name: str, before: Trip, after: Trip, l
         return Violation("deadhead", ids, f"{lead}, but no travel time {move} is known")
     if link.standing < 0:
         cause = f"with {gap:g} minutes between them; the run {move} takes {link.deadhead / 60:g}"
+        if (before.end_stop, after.start_stop) not in instance.timetable.deadheads:
+            cause += " by our estimate (set speed_kmh, or give the real times with --set deadheads=FILE)"
         return Violation("deadhead", ids, f"{lead}, {cause}", -link.standing / 60)
     least, layover = instance.rules.vehicle.min_layover, link.standing / 60
     cause = f"with a layover of {layover:g} minutes, and the least is {least:g}"

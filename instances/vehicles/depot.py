@@ -21,17 +21,16 @@ class Depot(NamedTuple):
 
 
 def place_depot(timetable: Timetable, rules: Rules) -> Depot:
-    name, terminals = rules.vehicle.depot or DEFAULT_NAME, sorted(timetable.terminals)
+    terminals = sorted(timetable.terminals)
     places = {*terminals, *timetable.stops, *(stop for pair in timetable.deadheads for stop in pair)}
-    positions = [timetable.stops[stop] for stop in terminals if stop in timetable.stops]
+    name = (
+        DEFAULT_NAME if rules.vehicle.depot is None else _stop_called(rules.vehicle.depot, timetable, places)
+    )
+    served = sorted(timetable.feed_terminals or terminals)
+    positions = [timetable.stops[stop] for stop in served if stop in timetable.stops]
     said = []
     if name in places:
-        said.append(f'The depot is at "{name}".')
-    elif rules.vehicle.depot is not None:
-        raise InputError(
-            f'The depot "{name}" is not a stop, nor a place in the deadhead table. Name one, such as '
-            f"{listed(terminals, 3)}, or give its position in a table with --set stops=FILE."
-        )
+        said.append(f"The depot is at {_labelled(name, timetable)}.")
     elif positions and rules.vehicle.pull_out is None:
         centre = _centre(positions)
         timetable = replace(timetable, stops={**timetable.stops, name: centre})
@@ -48,6 +47,30 @@ def place_depot(timetable: Timetable, rules: Rules) -> Depot:
         said.append(f"{which} takes {minutes:g} minutes.")
     deadheads = {**timetable.deadheads, **dict.fromkeys(unknown, round(60 * minutes))}
     return Depot(name, replace(timetable, deadheads=deadheads), " ".join(said))
+
+
+def _stop_called(word: str, timetable: Timetable, places: set[str]) -> str:
+    """The place with this id, or else the one stop with this name."""
+    if word in places:
+        return word
+    named = sorted(key for key, stop in timetable.stops.items() if stop.name.casefold() == word.casefold())
+    if len(named) == 1:
+        return named[0]
+    if named:
+        raise InputError(
+            f'{len(named)} stops are called "{word}". Give the depot by its id: {listed(named)}.'
+        )
+    alike = [key for key, stop in timetable.stops.items() if word.casefold() in stop.name.casefold()]
+    examples = [_labelled(stop, timetable) for stop in sorted(alike or timetable.terminals)]
+    raise InputError(
+        f'The depot "{word}" is not a stop, nor a place in the deadhead table. Name one, such as '
+        f"{listed(examples, 3)}, or give its position in a table with --set stops=FILE."
+    )
+
+
+def _labelled(stop: str, timetable: Timetable) -> str:
+    known = timetable.stops.get(stop)
+    return f'"{stop}" ({known.name})' if known and known.name else f'"{stop}"'
 
 
 def _centre(stops: list[Stop]) -> Stop:

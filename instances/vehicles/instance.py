@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...core.errors import InputError
 from ..base import Instance, Solution, numbered
-from ..crew import CrewInstance
+from ..crew import CrewInstance, Duty
 from ..rules import Rules
 from ..timetable import Timetable, Travel, Trip
 from .depot import Depot, place_depot
@@ -96,7 +96,7 @@ class VehicleInstance(Instance):
     def with_only(self, trips: Iterable[str]) -> "VehicleInstance":
         kept = CrewInstance(self.timetable, self.rules).with_only(trips).timetable
         # The depot may be a stop of the trips that are left out.
-        named = {(self.rules.vehicle.depot,) * 2: 0} if self.rules.vehicle.depot else {}
+        named = {(self.depot.name, self.depot.name): 0} if self.rules.vehicle.depot else {}
         return VehicleInstance(replace(kept, deadheads={**kept.deadheads, **named}), self.rules)
 
     def solution(self, blocks: Iterable[Sequence[int]]) -> VehicleSolution:
@@ -105,8 +105,8 @@ class VehicleInstance(Instance):
         ids = ([self.trips[trip].id for trip in block] for block in ordered)
         return named_blocks(dict(zip(numbered("B", len(ordered)), ids, strict=True)))
 
-    def indices(self, blocks: Iterable[Block]) -> list[list[int]]:
-        """Each block's trip indices, in order, without unknown ids."""
+    def indices(self, blocks: Iterable[Block | Duty]) -> list[list[int]]:
+        """Each block's or duty's trip indices, in order, without unknown ids."""
         return [sorted({self.index[trip] for trip in block.trips if trip in self.index}) for block in blocks]
 
     def given(self) -> VehicleSolution:

@@ -5,6 +5,8 @@ the first departure that it can reach, and only the last arrival that reaches th
 others wait for it. So there are far fewer arcs than pairs of trips.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
@@ -74,7 +76,7 @@ def minimum_fleet(data: BusData) -> int:
     if (via_depot < data.deadhead + data.layover.max()).any():
         network.add_layer(trips, np.zeros_like(trips), via_depot, free, 0.0)
     (tails, heads, _), source, sink = network.arcs(), network.nodes, network.nodes + 1
-    solver = max_flow.SimpleMaxFlow()
+    solver: Any = max_flow.SimpleMaxFlow()
     solver.add_arcs_with_capacity(tails, heads, np.full_like(tails, len(trips)))
     solver.add_arcs_with_capacity(np.full_like(trips, source), trips, np.ones_like(trips))
     solver.add_arcs_with_capacity(len(trips) + trips, np.full_like(trips, sink), np.ones_like(trips))

@@ -4,8 +4,8 @@ It keeps the limits on work and splits, and drops those on driving and breaks. W
 Each second is charged at the steepest slope of `pay`, so what is left of `pay` falls as work grows. The idle
 curve is concave, so the least of a few chords lies below it: the recursion runs once for each chord.
 
-After a long split the spread ends a duty sooner than its work does. So one more layer, `late`, counts the time
-lost in that way as work, and leaves out the curves, which need the true work. The greater bound applies.
+After a long split the spread ends a duty sooner than its work does. So one more layer, `late`, counts the
+time lost in that way as work, and leaves out the curves, which need the true work. The greater bound applies.
 """
 
 from itertools import pairwise
@@ -30,7 +30,7 @@ class Completion(NamedTuple):
     phase: int = 0
     """Added to every time, so that ticks fall elsewhere."""
     rough: bool = False
-    """Whether ticks are rounded to the nearest. That guides better than rounding in a duty's favour, but is no bound."""
+    """Whether ticks are rounded to the nearest, not in a duty's favour: a better guide, but no bound."""
 
 
 def new_completion(graph: Graph, rough: bool) -> Completion:

@@ -2,8 +2,8 @@
 
 Blocks are the connection model of `vehicles`. Each duty that some blocks would allow has a variable. A trip's
 piece starts and ends as the links into and out of it say, so for each way to start or end, the duties that
-assume it are chosen exactly when such a link is. A driver's next trip is on the same bus if a unit of flow can
-follow the chosen links from one to the other; otherwise it is a change of vehicle.
+assume it are chosen exactly when such a link is. A driver's next trip is on the same bus if a unit of flow
+can follow the chosen links from one to the other; otherwise it is a change of vehicle.
 """
 
 import math
@@ -19,8 +19,9 @@ from ...instances.vehicle_crew import VehicleCrewInstance, VehicleCrewSolution
 from ...instances.vehicle_crew.arrays import JointData, joint_data
 from ...instances.vehicles.arrays import DIRECT, VIA_DEPOT
 from ..vehicles import twin
+from .arcs import duty_graph
 from .duties import Listed, ending, list_duties
-from .graph import duty_graph, row_count
+from .graph import row_count
 from .links import LinkTable, link_table
 from .pricing import JointPricer
 
@@ -62,10 +63,10 @@ def model_within(
 
     if (found := pricer.paths(threshold, labels, deadline)) is None:
         return None
-    links, prices = link_table(data), data.prices
+    links = link_table(data)
     listed = list_duties(data, links, pricer.graph, *found)
-    ids, model = [trip.id for trip in instance.trips], pyo.ConcreteModel(instance.name)
-    duties = listed.duties.lists()
+    ids, duties = [trip.id for trip in instance.trips], listed.duties.lists()
+    model: Any = pyo.ConcreteModel(instance.name)
     twin.add_blocks(model, instance.vehicles, data.bus, "running_cost")
     model.duty = pyo.Var(range(len(duties)), domain=pyo.Binary)
     trips = {
@@ -74,15 +75,20 @@ def model_within(
     model.duty_trips = pyo.Param(range(len(duties)), initialize=trips, within=pyo.Any)
     _tie_duties_to_links(model, ids, data, links, listed)
     splits = _follow_drivers(model, ids, data, listed)
+    returns = [model.link[ids[one], ids[other]] for one, other in np.argwhere(links.way == VIA_DEPOT)]
+    _add_costs(model, data, listed, sum(returns), splits)
+    return model
 
-    returns = sum(
-        model.link[ids[before], ids[after]] for before, after in np.argwhere(links.way == VIA_DEPOT)
-    )
+
+def _add_costs(model: Any, data: JointData, listed: Listed, returns: Any, splits: Any) -> None:
+    import pyomo.environ as pyo
+
+    prices = data.prices
     model.excess_split_blocks = pyo.Var(domain=pyo.NonNegativeReals)
     model.excess_split_duties = pyo.Var(domain=pyo.NonNegativeReals)
     model.split_block_cap = pyo.Constraint(expr=returns - model.excess_split_blocks <= prices.block_cap)
     model.split_duty_cap = pyo.Constraint(expr=splits - model.excess_split_duties <= prices.duty_cap)
-    model.duties = pyo.Expression(expr=sum(model.duty.values()))
+    model.duties = pyo.Expression(expr=pyo.quicksum(model.duty.values()))
     model.vehicle_cost = pyo.Expression(
         expr=model.running_cost
         + prices.per_vehicle * model.vehicles
@@ -90,12 +96,11 @@ def model_within(
     )
     model.crew_cost = pyo.Expression(
         expr=sum(cost * model.duty[duty] for duty, cost in enumerate(listed.duties.costs.tolist()))
-        + data.duty.weights.vehicle_change * sum(model.vehicle_change.values())
+        + data.duty.weights.vehicle_change * pyo.quicksum(model.vehicle_change.values())
         + prices.excess_duty * model.excess_split_duties
     )
     model.cost = pyo.Expression(expr=model.vehicle_cost + prices.crew_weight * model.crew_cost)
     model.objective = pyo.Objective(expr=model.cost)
-    return model
 
 
 def _tie_duties_to_links(

@@ -1,9 +1,9 @@
 """The independent bound: the cheapest blocks plus the cheapest duties, with nothing between the two.
 
-The duties are cut from the bare trips, under rules so relaxed that the trips of any real duty form a legal one
-that costs no more. A real duty's empty runs turn into gaps, which may pass for breaks or splits and which end at
-other places. So the relaxed rules allow any number of splits, and drop what gaps cost, every rule on places and
-vehicles, and every least time. What is left only grows with work and driving.
+The duties are cut from the bare trips, under rules so relaxed that the trips of any real duty form a legal
+one that costs no more. A real duty's empty runs turn into gaps, which may pass for breaks or splits and which
+end at other places. So the relaxed rules allow any number of splits, and drop what gaps cost, every rule on
+places and vehicles, and every least time. What is left only grows with work and driving.
 """
 
 from dataclasses import replace

@@ -18,7 +18,7 @@ class LinkTable(NamedTuple):
     time: IntArray
     """When the first trip's piece ends."""
     place: IntArray
-    """Where it ends. Places from which every connection is the same, like a station's bays, have one number."""
+    """Where it ends. Places with the same connections, like a station's bays, have one number."""
 
 
 def link_table(data: JointData) -> LinkTable:

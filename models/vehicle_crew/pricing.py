@@ -15,6 +15,7 @@ from .rollouts import roll_out
 
 _SLICE = 2_000_000
 _MEMORY = 10
+"""The rounds for which a deadhead stays in rough pricing after a column used it."""
 _SAMPLE = 0.1
 _GOLDEN_RATIO = 0.618034
 
@@ -32,8 +33,9 @@ class JointPricer:
         self._useful_until = np.where(graph.after_deadhead, 0, np.inf)
 
     def set_duals(self, duals: FloatArray, doubt: float = 0.0, rough: bool = False) -> None:
-        """`doubt` is the share of each waived change of vehicle to charge. `rough` pricing is quicker:
-        it tries only the deadheads of recent columns, and a sample of the others. With either, it gives no bound.
+        """`doubt` is the share of each waived change of vehicle to charge. `rough` pricing is quicker: it
+        tries only the deadheads of recent columns and a sample of the others. With either, it gives no bound.
+
         A row whose dual is minus infinity is never covered.
         """
         self._duals = np.append(duals, 0.0)
@@ -110,7 +112,7 @@ def _choose(
     weights: FloatArray,
     choices: IntArray,
 ) -> None:
-    """Fill in each arc's cheapest option and its cost less duals. A node that no duty reaches is not `alive`."""
+    """Fill in each arc's cheapest option and its cost less duals. Clears `alive` where no duty leads."""
     for head in range(len(alive)):
         reached = graph.kind[head] == AT_DEPOT or graph.kind[head] == AT_STOP
         for arc in range(graph.first_arc[head], graph.first_arc[head + 1]):

@@ -2,17 +2,21 @@
 
 import copy
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray, RandomState
 from ...core.deadline import Deadline
-from ..columns import Columns
+from ..columns import Columns, columns_of
 from ..proximal import CountRow, ProximalMaster
 from .pricing import JointPricer
 
-K = dict(start=0.5, sweeps=24, width=6, up=1.06, bal=3.0, top=30, pull=0.7, mean=0.2, att=0.1, sub=3)
+_WIDTH = 6
+_SWEEPS = 24
+_MOMENTUM = 0.7
+_SOFTEST, _SOFT, _FIRM, _STIFFEST = 0.02, 0.5, 3.0, 30.0
 
 
 class Certificate(NamedTuple):
@@ -36,34 +40,34 @@ class Relaxation:
         """`duty_scale` is about what one duty costs, with its share of the buses."""
         self.pricer, self.duty_scale = pricer, duty_scale
         self.master = ProximalMaster(duals, 0.0, CountRow(0.0, 0.0, 0.0), random)
-        self.doubt = 0.0
-        """See `JointPricer.set_duals`."""
+        self._doubt = 0.0
         self.open_rows = np.arange(len(duals))
         self.error = 1.0
         """How far from converged: the greater of the rows' mean shortfall and the best column's gain."""
         self._mean_duals, self._mean_count_dual = duals.copy(), 0.0
-        self._rows, self._stiffness = len(duals), K["start"]
+        self._rows, self._stiffness = len(duals), _SOFT
         self._row_scale = float(duals.sum()) / len(duals)
         self._codes = np.random.default_rng(0).integers(0, 1 << 56, len(duals))
 
     def step(self, deadline: Deadline) -> bool:
         """False if the deadline came first."""
         master, rows = self.master, len(self.open_rows)
-        master.solve(self._stiffness * self._row_scale, K["pull"], K["sweeps"])
+        master.solve(self._stiffness * self._row_scale, _MOMENTUM, _SWEEPS)
         if master.columns.size > 12 * rows + 1000:
             master.trim(8 * rows + 500)
-        self.pricer.set_duals(self._on_all_rows(master.duals), self.doubt, rough=True)
-        priced = self.pricer.price(master.count_dual + 0.01 * self.duty_scale, K["width"], deadline)
+        self.pricer.set_duals(self._on_all_rows(master.duals), self._doubt, rough=True)
+        priced = self.pricer.price(master.count_dual + 0.01 * self.duty_scale, _WIDTH, deadline)
         if priced is None:
             return False
-        self._add(priced.columns.joined(self.pricer.varied(master.count_dual, int(K["att"] * rows) + 1)))
+        self._add(priced.columns.joined(self.pricer.varied(master.count_dual, rows // 10 + 1)))
         gain = max(0.0, master.count_dual - priced.best) / self.duty_scale
         shortfall = float(np.abs(master.shortfalls()).mean())
         self.error += 0.3 * (max(gain, shortfall) - self.error)
-        self._stiffness *= K["up"] if gain < K["bal"] * shortfall else 1 / K["up"]
-        self._stiffness = min(max(self._stiffness, 0.02), K["top"])
-        self._mean_duals += K["mean"] * (master.duals - self._mean_duals)
-        self._mean_count_dual += K["mean"] * (master.count_dual - self._mean_count_dual)
+        self._stiffness = min(
+            max(self._stiffness * 1.06 ** (1 if gain < 3 * shortfall else -1), _SOFTEST), _STIFFEST
+        )
+        self._mean_duals += 0.2 * (master.duals - self._mean_duals)
+        self._mean_count_dual += 0.2 * (master.count_dual - self._mean_count_dual)
         return True
 
     def certify(self, width: int, deadline: Deadline) -> Certificate | None:
@@ -73,14 +77,13 @@ class Relaxation:
         if priced is None:
             return None
         self._add(priced.columns)
-        self.last = priced.best - self._mean_count_dual, priced.least - self._mean_count_dual
         return Certificate(self._mean_duals.copy(), priced.least)
 
     def without(self, rows: BoolArray, duties: int) -> "Relaxation":
         """What is left when so many duties have covered these of the open rows."""
         rest = copy.copy(self)
         rest.master, rest.open_rows = self.master.without(rows, duties), self.open_rows[~rows]
-        rest._mean_duals, rest._stiffness = self._mean_duals[~rows], min(self._stiffness, K["sub"])
+        rest._mean_duals, rest._stiffness = self._mean_duals[~rows], min(self._stiffness, _FIRM)
         return rest
 
     def with_count(self, duties: int) -> "Relaxation":
@@ -91,6 +94,25 @@ class Relaxation:
             1.0,
         )
         return other
+
+    def with_doubt(self, doubt: float) -> "Relaxation":
+        """A copy for making plans. It charges this share of each change of vehicle that bounds waive."""
+        other = self.without(np.zeros(len(self.open_rows), bool), 0)
+        other.master.columns, other.master.values = columns_of(), np.zeros(0)
+        other._doubt, other._stiffness, other.error = doubt, _SOFT, 1.0
+        return other
+
+    def converge(self, tolerance: float, steps: int, deadline: Deadline) -> Iterator[None]:
+        for _ in range(steps):
+            if deadline.expired() or not self.step(deadline):
+                return
+            yield
+            if self.error < tolerance:
+                return
+
+    def estimate(self) -> float:
+        """About the LP's value. It is no bound."""
+        return float(self._mean_duals.sum()) + self._mean_count_dual * self.master.count.target
 
     def _on_all_rows(self, duals: FloatArray) -> FloatArray:
         every = np.full(self._rows, -np.inf)

@@ -1,7 +1,7 @@
 """Many different duties from one completion table.
 
-The best duties under one set of duals share the same few trips. These follow the table greedily, and each makes
-its own trips dearer for the next.
+The best duties under one set of duals share the same few trips. These follow the table greedily, and each
+makes its own trips dearer for the next.
 """
 
 from typing import Any
@@ -32,7 +32,7 @@ def roll_out(
     starts, values = np.zeros(attempts + 1, np.int64), np.empty(attempts)
     arcs, count = np.empty(64 * attempts + len(toll), np.int64), 0
     for _ in range(attempts):
-        first = promise.argmin()
+        first = int(promise.argmin())
         if promise[first] == np.inf or starts[count] + len(toll) > len(arcs):
             break
         path = arcs[starts[count] :]
@@ -70,7 +70,9 @@ def _follow(
         for entry in range(graph.first_onward[here], graph.first_onward[here + 1]):
             arc, head = graph.onward[entry, 0], graph.onward[entry, 1]
             if weights[arc] < np.inf:
-                estimate = extend(graph, table, labels[0], arc, head, weights[arc], labels[1]) + toll[head]
+                estimate = (
+                    extend(graph, table, labels[0], arc, head, float(weights[arc]), labels[1]) + toll[head]
+                )
                 if estimate < least:
                     node, least, path[depth] = head, estimate, arc
                     labels[2] = labels[1]

@@ -1,10 +1,10 @@
 """Optimal blocks, by a min-cost flow on the time-space network.
 
-Each arrival sends a unit of flow to a departure or to the depot, and the depot sends at most one for each bus.
-The solver takes whole numbers: costs are scaled and rounded down, which keeps its optimum a lower bound.
+Each arrival sends a unit of flow to a departure or to the depot, and the depot sends at most one for each
+bus. The solver takes whole numbers: costs are scaled and rounded down, which keeps its optimum a lower bound.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def _cheapest_flow(
 
     scale = _scale(costs, len(supplies))
     whole = np.floor(costs * scale * (1 + 1e-14)).astype(np.int64)
-    solver = min_cost_flow.SimpleMinCostFlow()
+    solver: Any = min_cost_flow.SimpleMinCostFlow()
     arcs = solver.add_arcs_with_capacity_and_unit_cost(
         tails, heads, np.full_like(tails, len(supplies)), whole
     )

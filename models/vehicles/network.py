@@ -1,8 +1,8 @@
 """The time-space network with costs: the cheapest path between two trips costs exactly what their link does.
 
 One layer of timelines holds the direct links and one the returns to the depot. Where a change of line has a
-price, each line has free layers of its own. A waiting cost that is not linear, or a longest wait, cannot be put
-on a timeline: direct links are then arcs of their own.
+price, each line has free layers of its own. A waiting cost that is not linear, or a longest wait, cannot be
+put on a timeline: direct links are then arcs of their own.
 """
 
 import numpy as np
