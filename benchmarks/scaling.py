@@ -13,18 +13,18 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import tightgap
 from common import solve
-from tightgap.hybrid.problems import problem_named
-from tightgap.reports.output import OutputFolder
 
 SIZES = {"crew": 500, "vehicles": 2000, "vehicle-crew": 200, "roster": 100, "ctsp": 2000, "pdptw": 250}
 HEADER = "Problem | Size | Peak MB | Ratio | Wall seconds | Within 10% + 1 s | Status | Seconds after Ctrl-C"
 
 
 def written(problem: str, size: int, folder: Path) -> Path:
-    files = problem_named(problem).instance_files(tightgap.generate(problem, size))
-    return OutputFolder(folder / f"{problem}-{size}").write(files)[0]
+    """Made in another process: a child's peak memory starts from its parent's."""
+    out = folder / f"{problem}-{size}"
+    command = [sys.executable, "-m", "tightgap", "generate", problem, "--size", str(size), "--out", str(out)]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return Path(printed.removeprefix("Written: ").split(", ")[0].strip())
 
 
 def seconds_to_stop(arguments: list[object], after: float) -> float | None:

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
-from ..hybrid.bench_rows import FORMAT, Row
+from ..core.errors import InputError, InternalError
+from ..hybrid.bench_rows import FILE_NAME, FORMAT, Row
+from ..hybrid.result import Objective
 from ..hybrid.seeds import pooled
 from ..instances.tables import Records
 from .summary import number, percent
@@ -95,7 +97,7 @@ class BenchReport:
 
     def _lines(self, group: Sequence[Row]) -> Iterable[Line]:
         ran = [row for row in group if row.objectives]
-        for rank, best in enumerate(pooled([row.objectives for row in ran])[1] if ran else ()):
+        for rank, best in enumerate(_best_of(ran) if ran else ()):
             values = _present(row.objectives[rank].value for row in ran)
             known = self._reference.get(ran[0].instance, {}).get(best.name)
             yield Line(
@@ -133,6 +135,21 @@ class BenchReport:
 def progress_line(row: Row) -> str:
     values = (f"{item.name} {number(item.value)} (gap {percent(item.gap)})" for item in row.objectives)
     return f"{row.instance}, {row.method}, seed {row.seed}: {', '.join([row.status, *values])}"
+
+
+def _best_of(rows: Sequence[Row]) -> list[Objective]:
+    shapes = {tuple(item.name for item in row.objectives) for row in rows}
+    partial = any(len({item.value is None for item in row.objectives}) > 1 for row in rows)
+    cause = "their objectives do not match"
+    if len(shapes) == 1 and not partial and len(set(*shapes)) == len(rows[0].objectives):
+        try:
+            return pooled([row.objectives for row in rows])[1]
+        except InternalError as error:
+            cause = str(error)
+    raise InputError(
+        f"{FILE_NAME}: the rows of {rows[0].instance} contradict each other: {cause}. "
+        "Unless the file was edited, this is a fault in tightgap: please report it."
+    )
 
 
 def _comparable(lines: Sequence[Line]) -> set[str]:
