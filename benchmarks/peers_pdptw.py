@@ -60,7 +60,7 @@ def ours(instance: PdptwInstance, deadline: Deadline, share: float = 1.0) -> Rou
 
 
 def with_pyvrp(instance: PdptwInstance, deadline: Deadline, minimise_fleet: bool = False) -> Routes:
-    """With `minimise_fleet`, PyVRP's fleet minimisation gets half of the time."""
+    """With `minimise_fleet`, PyVRP's fleet minimisation gets half of the time, and vehicles are free."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
@@ -72,7 +72,9 @@ def with_pyvrp(instance: PdptwInstance, deadline: Deadline, minimise_fleet: bool
         for node in range(1, data.size + 1)
     ]
     shift = {"tw_early": data.early[0], "tw_late": data.late[0]}
-    fleet = pyvrp.VehicleType(data.fleet, [data.capacity], fixed_cost=FIXED_COST, **shift)
+    fleet = pyvrp.VehicleType(
+        data.fleet, [data.capacity], fixed_cost=0 if minimise_fleet else FIXED_COST, **shift
+    )
     locations, depots = [pyvrp.Location(x, y) for x, y in instance.coordinates], [pyvrp.Depot(0, **shift)]
     problem = pyvrp.ProblemData(locations, [], depots, [fleet], [data.distance], [data.travel], [], shipments)
     if minimise_fleet:

@@ -5,6 +5,7 @@ Each is a generator that yields after a slice of work and returns its routes.
 
 import math
 from collections.abc import Generator
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -17,7 +18,7 @@ from .anneal import anneal
 from .fleet import eject, squeeze, waiting_in
 from .insertion import insert_all
 from .plan import Network, Plan, plan_of
-from .ruin import workspace_of
+from .ruin import Workspace, workspace_of
 
 T = TypeVar("T")
 Phase = Generator[Plan | None, None, T]
@@ -40,7 +41,12 @@ class Phases:
         self.rng = np.random.default_rng([seed, stream])
         self.current: Plan | None = None
         """The plan being annealed."""
-        self._work = workspace_of(network, random_state(seed, stream))
+        self._random = random_state(seed, stream)
+
+    @cached_property
+    def _work(self) -> Workspace:
+        """Left until it is needed, so that a large instance has its first plan sooner."""
+        return workspace_of(self.network, self._random)
 
     def build(self, deadline: Deadline) -> list[Nodes]:
         """Cheapest insertion in a random order, with any number of vehicles. A request may be left out."""
@@ -50,7 +56,7 @@ class Phases:
             if first and deadline.expired():
                 break
             slots = np.arange(min(size, plan.vehicles + 100))
-            insert_all(network, plan, pickups[first:][:100], slots, network.vehicle_cost, self._work.random)
+            insert_all(network, plan, pickups[first:][:100], slots, network.vehicle_cost, self._random)
         return plan.lists()
 
     def fit(self, routes: list[Nodes], vehicles: int, steps: float, deadline: Deadline) -> Phase[Plan | None]:
@@ -59,6 +65,8 @@ class Phases:
         weights = self.rng.uniform(1, 2, len(routes)) * [len(route) for route in routes]
         current = plan_of(network, [routes[kept] for kept in np.argsort(-weights)[:vehicles]], vehicles)
         waiting, slots = waiting_in(network, current), np.arange(vehicles)
+        if not waiting.height[0]:
+            return current
         ejections = waiting._replace(absences=waiting.absences.copy())
         state = (network, current, current.copy(), self._work)
         squeezes, ejects = _pacer(deadline, 1000), _pacer(deadline, 100)

@@ -88,7 +88,12 @@ def network_of(instance: PdptwInstance) -> Network:
 
 
 def _transposed(matrix: FloatArray) -> FloatArray:
-    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+    # Comparing in bands keeps the columns in the cache, which is several times faster on a large matrix.
+    bands = (slice(first, first + 64) for first in range(0, len(matrix), 64))
+    symmetric = all(
+        np.array_equal(matrix[band.start :, band], matrix[band, band.start :].T) for band in bands
+    )
+    return matrix if symmetric else np.ascontiguousarray(matrix.T)
 
 
 def plan_of(network: Network, routes: Sequence[Iterable[int]], slots: int) -> Plan:

@@ -5,12 +5,15 @@ import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from ...core.deadline import now
 from ...instances.pdptw import check
 from ...instances.pdptw.instance import Nodes
 from ...instances.pdptw.schedule import route_distance
+from ..bounds import is_better
 from .first import PdptwRun, raise_fleet_bound
 
 _POOL_STOPS = 1_000_000
+_CHECKING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Board:
         self.best: Incumbent | None = None
         self.given_fleet = len(self.instance.nodes(run.best)) if run.best else 0
         self._baseline = baseline
+        self._published: Incumbent | None = None
+        self._next_check = 0.0
         self._pool: dict[frozenset[int], tuple[float, Nodes]] = {}
         self._seen: set[Nodes] = set()
         self._pool_stops = 0
@@ -47,14 +52,38 @@ class Board:
     def least_fleet(self) -> int:
         return max(1, int(self.run.bound("vehicles"))) if self.instance.objective == "vehicles" else 1
 
+    def improves(self, vehicles: int, distance: float) -> bool:
+        best, ranked = self.best, slice(-len(self.instance.objectives), None)
+        return best is None or is_better(
+            (vehicles, distance)[ranked], (len(best.routes), best.distance)[ranked]
+        )
+
+    def keep(self, routes: Sequence[Nodes], distance: float) -> None:
+        """Take a plan as the best if it is, without checking it yet."""
+        with self._lock:
+            if self.improves(len(routes), distance):
+                self.best = Incumbent(list(routes), distance)
+
+    def publish_now_and_then(self) -> None:
+        """Hand the best plan to the run. Checking a large one is slow, so it gets a share of the time."""
+        best, began, deadline = self.best, now(), self.run.deadline
+        due = began >= self._next_check or deadline.remaining() < 0.2 or deadline.iterations is not None
+        if due and best is not None and best is not self._published:
+            self._published = best
+            self.run.offer(self.instance.solution(best.routes))
+            self._next_check = began + min((now() - began) / _CHECKING_SHARE, 2.0)
+
     def offer(self, routes: Sequence[Nodes]) -> None:
         self.run.offer(self.instance.solution(routes))
-        self._keep(routes)
+        self.keep(routes, sum(route_distance(self.instance, nodes) for nodes in routes))
 
     def offer_from_model(self, routes: Sequence[Nodes]) -> None:
         """The models allow twice the checker's tolerance, so a plan of theirs may just fail it."""
-        if check(self.instance, self.instance.solution(routes)).feasible:
-            (self._keep if self._baseline else self.offer)(routes)
+        verdict = check(self.instance, self.instance.solution(routes))
+        if verdict.feasible and self._baseline:
+            self.keep(routes, verdict.values["distance"])
+        elif verdict.feasible:
+            self.offer(routes)
 
     def collect(self, routes: Iterable[Nodes]) -> None:
         """Pool the shortest route seen through each set of stops. A full pool loses its older half."""
@@ -74,14 +103,6 @@ class Board:
         self.collect(self.best_routes() or ())
         with self._lock:
             return list(self._pool.values())
-
-    def _keep(self, routes: Sequence[Nodes]) -> None:
-        plan = Incumbent(list(routes), sum(route_distance(self.instance, nodes) for nodes in routes))
-        with self._lock:
-            self.best = min(self.best or plan, plan, key=self._rank)
-
-    def _rank(self, plan: Incumbent) -> tuple[int, float]:
-        return len(plan.routes) * (self.instance.objective == "vehicles"), plan.distance
 
 
 class _Ledger:

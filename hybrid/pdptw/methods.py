@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...heuristics.pdptw.ils import IteratedLocalSearch
 from ...heuristics.pdptw.phases import Phases
-from ...heuristics.pdptw.plan import Network, Plan, network_of
+from ...heuristics.pdptw.plan import Network, network_of
 from ...heuristics.pdptw.search import Search
 from .board import Board
 from .first import PdptwRun
@@ -15,6 +15,7 @@ from .recombining import recombining
 def heuristic(run: PdptwRun) -> None:
     board, network = Board(run), network_of(run.instance)
     run.together(*(_searching(board, network, stream) for stream in range(run.threads)))
+    board.publish_now_and_then()
 
 
 def exact(run: PdptwRun) -> None:
@@ -27,6 +28,7 @@ def hybrid(run: PdptwRun) -> None:
     board, network = Board(run), network_of(run.instance)
     *searches, spare = (_searching(board, network, stream, True) for stream in range(max(2, run.threads)))
     run.together(*searches, recombining(board, proving(board, afterwards=spare)))
+    board.publish_now_and_then()
 
 
 def ils_vnd(run: PdptwRun) -> None:
@@ -43,8 +45,9 @@ def _baseline(run: PdptwRun, random_order: bool) -> None:
 
     def searching() -> Iterator[None]:
         for plan in IteratedLocalSearch(run.instance, random_order, run.seed, run.deadline).iterations():
-            if plan.vehicles <= run.instance.most_routes:
-                _offer(board, plan)
+            values = (plan.vehicles, plan.distance)[-len(run.instance.objectives) :]
+            if plan.vehicles <= run.instance.most_routes and run.improves(values):
+                board.offer(plan.lists())
             yield
 
     run.together(searching(), proving(board, iter(())))
@@ -53,14 +56,9 @@ def _baseline(run: PdptwRun, random_order: bool) -> None:
 def _searching(board: Board, network: Network, stream: int, pooled: bool = False) -> Iterator[None]:
     phases = Phases(network, board.run.seed, stream)
     for plan in Search(board.instance, phases, board, board.run.deadline).rounds():
-        _offer(board, plan)
+        if plan is not None and board.improves(plan.vehicles, plan.distance):
+            board.keep(plan.lists(), plan.distance)
+        board.publish_now_and_then()
         if pooled and plan is not None and phases.current is not None:
             board.collect(plan.lists() + phases.current.lists())
         yield
-
-
-def _offer(board: Board, plan: Plan | None) -> None:
-    if plan is not None and board.run.improves(
-        (plan.vehicles, plan.distance)[-len(board.instance.objectives) :]
-    ):
-        board.offer(plan.lists())

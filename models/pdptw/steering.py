@@ -13,7 +13,7 @@ from .goal import Goal
 _FIRST_STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.12, 0.01, 1.0
 """In costs per stop."""
 _BALANCE = 6.0
-_PULL, _SWEEPS = 0.5, 40
+_MOMENTUM, _SWEEPS = 0.5, 40
 _COLUMNS_PER_ROW = 12
 _SHIFT = 0.1
 
@@ -64,7 +64,7 @@ class Steering:
         self._stride *= 1.1 if self.error < _BALANCE * promised else 0.85
         self._stride = min(max(self._stride, _SHORTEST_STRIDE), _LONGEST_STRIDE)
         self.add(routes)
-        master.solve(stiffness, _PULL, _SWEEPS)
+        master.solve(stiffness, _MOMENTUM, _SWEEPS)
         if master.columns.size > 1.3 * _COLUMNS_PER_ROW * len(master.duals):
             master.trim(_COLUMNS_PER_ROW * len(master.duals))
 
