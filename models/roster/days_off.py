@@ -67,6 +67,7 @@ class DaysOffModel:
         self._add_team()
         for week in range(len(data.week_start) - 1):
             self._add_cover(week)
+            self._add_rounding(week)
 
     def relax(self, deadline: Deadline) -> float:
         """The LP's bound: infinite if no roster exists, and zero if time runs out."""
@@ -198,6 +199,28 @@ class DaysOffModel:
             self._row(count, [*present[line], lacking[line]])
         for kind in sorted({line.kind for line in wanted}):
             self._row(0, present[Line(kind, ANY)], (lacking[line] for line in wanted if line.kind == kind))
+
+    def _add_rounding(self, week: int) -> None:
+        """For each kind, a cut that says that those who stand in for one another come in whole numbers.
+
+        Let the kind have `duties` or more on each of `gaps + 1` weekdays, and `full` drivers who may work
+        them all. The others each miss one, so for `short = duties - full` there are `short + ceil(short /
+        gaps)` of them at least. The cut is the line under that staircase that meets it where `full` is zero.
+        """
+        data = self._data
+        days = np.flatnonzero((data.week == week) & data.ordinary).tolist()
+        weekdays, gaps = sum(1 << day - int(data.week_start[week]) for day in days), len(days) - 1
+        for kind in range(len(KINDS)) if gaps > 0 else ():
+            duties = min(int((data.kind[self._encoding.duties_of(day)] == kind).sum()) for day in days)
+            steps, last = (duties - 1) // gaps, (duties - 1) % gaps + 1
+            weights = {
+                column: last + (pattern & weekdays == weekdays)
+                for (at, pattern, _), lines in self._on_line.items()
+                for line, column in lines.items()
+                if at == week and line.kind == kind
+            }
+            if duties:
+                self._weighted_row(last * (duties + steps + 1), list(weights), weights.values(), math.inf)
 
     def _paths(self, counts: IntArray) -> Iterator[tuple[bool, list[Arc]]]:
         """The flow, split into one path for each driver."""
