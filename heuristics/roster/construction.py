@@ -21,6 +21,8 @@ def construct(encoding: Encoding, rng: np.random.Generator) -> Generator[None, N
     """
     data = encoding.data
     roster, pairs = _regular_drivers(encoding, rng), 0
+    # Flexible days off have no phase to draw, so each of these drivers draws a first day off instead.
+    first_off = rng.integers(data.max_in_row + 1, size=len(roster.grid))
     for day, count in enumerate(data.duty_count):
         is_open = np.ones(count, bool)
         batches = 1 + len(roster.grid) * count // _PAIRS_IN_SLICE
@@ -31,7 +33,9 @@ def construct(encoding: Encoding, rng: np.random.Generator) -> Generator[None, N
             if pairs >= _PAIRS_IN_SLICE:
                 pairs = 0
                 yield
-        for batch, drivers in enumerate(np.array_split(np.argsort(options, kind="stable"), batches)):
+        order = np.argsort(options, kind="stable")
+        order = order[~np.isin(order, np.flatnonzero(first_off == day))]
+        for batch, drivers in enumerate(np.array_split(order, batches)):
             _choose_duties(data, roster, drivers, day, is_open)
             if batch:
                 yield
