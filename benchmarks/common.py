@@ -20,8 +20,12 @@ def reference(relative: str) -> list[dict[str, str]]:
 
 
 def solve(*arguments: object) -> dict[str, Any]:
-    """The document of `tightgap solve ...` in a fresh process, with its `wall` seconds and `peak_mb`."""
-    command = [sys.executable, "-m", "tightgap", "solve", *map(str, arguments), "--json"]
+    return run("solve", *arguments)
+
+
+def run(*arguments: object) -> dict[str, Any]:
+    """The document of `tightgap ... --json` in a fresh process, with its `wall` seconds and `peak_mb`."""
+    command = [sys.executable, "-m", "tightgap", *map(str, arguments), "--json"]
     began = time.monotonic()
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(command, stdout=output, stderr=log, cwd=ROOT / "benchmarks")

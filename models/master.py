@@ -1,4 +1,4 @@
-"""Set partitioning on HiGHS: the restricted master of a column generation, and the MIP over a set of columns."""
+"""Set partitioning on HiGHS: the restricted master of a column generation, and the MIP over columns."""
 
 import math
 from typing import NamedTuple
@@ -100,5 +100,12 @@ def _add_columns(highs: highspy.Highs, columns: Columns, factor: float, upper: f
     starts = (columns.starts[:-1] + np.arange(columns.size)).astype(np.int32)
     lower, uppers = np.zeros(columns.size), np.full(columns.size, upper)
     highs.addCols(
-        columns.size, columns.costs * factor, lower, uppers, len(entries), starts, entries, np.ones(len(entries))
+        columns.size,
+        columns.costs * factor,
+        lower,
+        uppers,
+        len(entries),
+        starts,
+        entries,
+        np.ones(len(entries)),
     )

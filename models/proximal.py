@@ -1,7 +1,7 @@
 """A restricted master solved roughly by the method of multipliers.
 
-It minimises `cost.x + duals.(1 - Ax) + stiffness / 2 * |1 - Ax|^2` over x >= 0, one column at a time, and moves
-the centre of the duals a little after each solve. The quadratic term keeps the duals near that centre, which
+It minimises `cost.x + duals.(1 - Ax) + stiffness / 2 * |1 - Ax|^2` over x >= 0, one column at a time, and
+then moves the duals by `stiffness * (1 - Ax)`. The quadratic term keeps them near where they were, which
 stabilises column generation, and a sweep is linear in the pool's size, where the simplex method stalls on
 thousands of degenerate rows. Nothing here is a bound: pricing turns any duals into one.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray, IntArray, RandomState
-from ..core.jit import kernel
+from ..core.jit import inner, kernel
 from ..core.rng import shuffle
 from .columns import Columns, columns_of
 
@@ -29,9 +29,12 @@ class ProximalMaster:
         self.columns = columns_of()
         self.values = np.zeros(0)
         self.count = count
-        self.duals, self.count_dual = duals.copy(), count_dual
-        self._centre, self._count_centre = duals.copy(), count_dual
         self._random = random
+        self.recentre(duals, count_dual)
+
+    def recentre(self, duals: FloatArray, count_dual: float) -> None:
+        self.duals, self.count_dual = duals.copy(), count_dual
+        self._trail = np.append(duals, count_dual)
 
     def add(self, columns: Columns) -> int:
         """Returns how many were new."""
@@ -53,16 +56,13 @@ class ProximalMaster:
         entries = np.repeat(self.values, np.diff(self.columns.starts))
         return 1 - np.bincount(self.columns.rows, entries, len(self.duals))
 
-    def solve(self, stiffness: float, pull: float, sweeps: int) -> None:
-        """`stiffness` is the rise of an uncovered row's dual; `pull`, how far the centre follows the duals."""
-        now = np.append(self.duals, self.count_dual)
-        if not hasattr(self, "_trail"):
-            self._trail = now.copy()
-        self._trail += 0.1 * (now - self._trail)
-        centre = now + pull * 0.1 * (now - self._trail)
-        self._centre, self._count_centre = centre[:-1], centre[-1]
-        self.duals = self._centre + stiffness * self.shortfalls()
-        price = self._count_centre + stiffness * (self.count.target - self.values.sum())
+    def solve(self, stiffness: float, momentum: float, sweeps: int) -> None:
+        """`stiffness` is the rise of an uncovered row's dual; `momentum`, the share of drift kept up."""
+        centre = np.append(self.duals, self.count_dual)
+        self._trail += 0.1 * (centre - self._trail)
+        centre += 0.1 * momentum * (centre - self._trail)
+        self.duals = centre[:-1] + stiffness * self.shortfalls()
+        price = centre[-1] + stiffness * (self.count.target - self.values.sum())
         self.count_dual = _descend(
             self.columns, self.values, self.duals, price, self.count, stiffness, sweeps, self._random
         )
@@ -94,6 +94,7 @@ def _descend(
     """
     order: IntArray = np.arange(len(values))
     active = len(values)
+    curvatures, counts = np.zeros(len(values)), np.zeros(len(duals), np.int64)
     for sweep in range(sweeps):
         visited = len(values) if sweep % 8 == 0 else active
         shuffle(random, order, visited)
@@ -106,7 +107,9 @@ def _descend(
                 slope -= duals[np.uint32(columns.rows[entry])]
             if slope >= 0 and values[column] == 0:
                 continue
-            change = max(-values[column], -slope / (stiffness * (last - first + 1)))
+            if curvatures[column] == 0:
+                curvatures[column] = stiffness * (1 + _squared_norm(columns.rows[first:last], counts))
+            change = max(-values[column], -slope / curvatures[column])
             values[column] += change
             price -= stiffness * change
             for entry in range(first, last):
@@ -114,3 +117,15 @@ def _descend(
             order[position], order[active] = order[active], column
             active += 1
     return min(max(price, -count.over), count.under)
+
+
+@inner
+def _squared_norm(rows: IntArray, counts: IntArray) -> int:
+    """A relaxed route may cover a row more than once. `counts` is zero before and after."""
+    norm = 0
+    for row in rows:
+        norm += 2 * counts[row] + 1
+        counts[row] += 1
+    for row in rows:
+        counts[row] = 0
+    return norm

@@ -14,6 +14,7 @@ from .moves import Neighbours, Outcome, apply, bad_links, evaluate, propose, pro
 from .plan import Plan
 
 _STAGES = 400
+_PRICE_RISE = 100
 DONE, BREACH_PRICE, BEST, LEGAL = range(4)
 
 
@@ -22,9 +23,7 @@ class Cooling(NamedTuple):
     hot: float
     cold: float
     repair: bool
-    """Minimise the breach alone, and stop at the first legal plan. Temperatures are then seconds."""
-    duty_price: float = 0.0
-    """Added for each duty."""
+    """Raise the price of a breach steadily, and stop at the first legal plan."""
     opens: bool = False
     """Whether an unused slot may become a duty."""
     all_slots: bool = False
@@ -44,7 +43,13 @@ def new_tally(plan: Plan, breach_price: float) -> Tally:
 
 @kernel
 def anneal(
-    data: DutyData, plan: Plan, near: Neighbours, cooling: Cooling, tally: Tally, moves: int, random: RandomState
+    data: DutyData,
+    plan: Plan,
+    near: Neighbours,
+    cooling: Cooling,
+    tally: Tally,
+    moves: int,
+    random: RandomState,
 ) -> bool:
     """Try about `moves` more moves. Mutates `plan` and `tally`. True when the cooling is over."""
     figures = tally.figures
@@ -55,7 +60,9 @@ def anneal(
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** progress
         faulty = _stage(data, plan, near, cooling, tally, temperature, stage, random)
         figures[DONE] += stage
-        if not cooling.repair:
+        if cooling.repair:
+            figures[BREACH_PRICE] *= _PRICE_RISE ** (stage / cooling.moves)
+        else:
             allowed = 0.12 * len(plan.length) * (0.9 - progress)
             step = 1 + 20 * stage / cooling.moves
             price = figures[BREACH_PRICE] * (step if faulty > max(0.0, allowed) else 1 / step)
@@ -68,7 +75,7 @@ def _terms(cooling: Cooling, duty: Outcome) -> tuple[float, int]:
     """A duty's part of the energy, and its breach."""
     if duty.length == 0:
         return 0.0, BREACH * cooling.all_slots
-    return cooling.duty_price + (0.0 if cooling.repair else duty.cost), duty.breach
+    return duty.cost, duty.breach
 
 
 @inlined

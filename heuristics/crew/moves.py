@@ -89,7 +89,9 @@ def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tup
     if kind < 0.65:
         last, other_last = cut, other_cut + 1
         while steps > 0 or (last < end and plan.trips[early, last] < plan.trips[late, other_last - 1]):
-            if last < end and (other_last == other_end or plan.trips[early, last] < plan.trips[late, other_last]):
+            if last < end and (
+                other_last == other_end or plan.trips[early, last] < plan.trips[late, other_last]
+            ):
                 last += 1
             elif other_last < other_end:
                 other_last += 1
@@ -97,7 +99,9 @@ def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tup
         return Run(early, cut, last), Run(late, other_cut, other_last)
     first, other_first = cut - 1, other_cut
     while steps > 0 or (other_first > 0 and plan.trips[late, other_first - 1] > plan.trips[early, first]):
-        if other_first > 0 and (first == 0 or plan.trips[late, other_first - 1] > plan.trips[early, first - 1]):
+        if other_first > 0 and (
+            first == 0 or plan.trips[late, other_first - 1] > plan.trips[early, first - 1]
+        ):
             other_first -= 1
         elif first > 0:
             first -= 1

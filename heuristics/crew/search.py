@@ -17,7 +17,8 @@ from .plan import Plan, construct, duties_of, place_unplaced, plan_of
 
 Duties: TypeAlias = Sequence[Sequence[int]]
 Step: TypeAlias = Generator[None, None, list[list[int]] | None]
-K = dict(rhot=200.0, rcold=20.0, hot=0.02, cold=0.001)
+_HOT, _COLD = 0.015, 0.0007
+"""Temperatures, like the price of a second's breach, are shares of a duty's mean cost."""
 
 
 class DutySearch:
@@ -51,17 +52,19 @@ class DutySearch:
         by_driving = sorted(duties, key=lambda duty: -(data.end[list(duty)] - data.start[list(duty)]).sum())
         plan = plan_of(data, by_driving[:slots], slots)
         place_unplaced(data, plan)
-        cooling = Cooling(moves, K["rhot"], K["rcold"], True, 0.0, True, self._fixed_count)
-        return (yield from self._cool(plan, cooling, 1.0))
+        scale = _mean_cost(plan)
+        # Short duties leave room for more trips, so cost is a good guide. A first plan may cost anything.
+        heat, price = (0.005, 1e-4) if count and not self._fixed_count else (4.0, 0.02)
+        cooling = Cooling(moves, heat * scale, 2.5 * heat * scale, True, True, self._fixed_count)
+        return (yield from self._cool(plan, cooling, price * scale))
 
     def improve(self, duties: Duties, count_first: bool, moves: int, heat: float = 1.0) -> Step:
-        """The best legal plan met while annealing from a legal one. With `count_first`, none has more duties."""
+        """The best legal plan met while annealing from one. With `count_first`, none has more duties."""
         opens = not count_first
         plan = plan_of(self._data, duties, len(duties) + 2 * (opens and not self._fixed_count))
-        scale = float(np.sum(plan.cost)) / len(duties) or 1.0
-        duty_price = 0.0
-        hot, cold = scale * K["hot"] * heat, scale * K["cold"]
-        cooling = Cooling(moves, hot, cold, False, duty_price, opens, self._fixed_count)
+        scale = _mean_cost(plan)
+        hot, cold = scale * _HOT * heat, scale * _COLD
+        cooling = Cooling(moves, hot, cold, False, opens, self._fixed_count)
         return (yield from self._cool(plan, cooling, hot / 100))
 
     def _cool(self, plan: Plan, cooling: Cooling, breach_price: float) -> Step:
@@ -75,3 +78,7 @@ class DutySearch:
             yield
             self._speed = tally.figures[DONE] / max(now() - began, 1e-3)
         return duties_of(tally.best) if tally.figures[LEGAL] else None
+
+
+def _mean_cost(plan: Plan) -> float:
+    return float(np.abs(plan.cost[plan.length > 0]).mean()) or 1.0

@@ -61,16 +61,16 @@ class Bounding:
         yield from self._converge(root, tolerance, rounds, deadline)
 
     def polish(self, deadline: Deadline) -> Iterator[None]:
-        """Take the cost LP to its very optimum, once, if it is small and nearly there."""
+        """Take the cost LP to its very optimum, once, if it is small."""
         exchange, root, counts = self._exchange, self.cheaper, self._exchange.counts()
-        if len(exchange.data.start) <= MAX_TRIPS and root.error < 1e-3 and counts not in self._polished:
+        if len(exchange.data.start) <= MAX_TRIPS and counts not in self._polished:
             self._polished.add(counts)
-            for bound in simplex_bounds(root, counts, deadline):
+            for bound in simplex_bounds(root, counts, exchange.run.bound("cost"), deadline):
                 exchange.raise_cost(bound, SOURCE, counts)
                 yield
 
     def certify(self, root: Relaxation) -> float | None:
-        """Raise the bound from `root`. Returns the least cost less duals of a duty, under its pricer's duals."""
+        """Raise the bound from `root`. Returns a duty's least cost less duals, under its pricer's duals."""
         exchange, run = self._exchange, self._exchange.run
         widest = int(min(30 + 0.3 / max(root.error, 1e-4), 10 * root.rounds + 100))
         least = root.certify(widest, run.deadline)
@@ -86,7 +86,9 @@ class Bounding:
                 exchange.raise_cost(lagrangian_bound(root.pricer.duals, least, counts), SOURCE, counts)
         return least
 
-    def _converge(self, root: Relaxation, tolerance: float, rounds: int, deadline: Deadline) -> Iterator[None]:
+    def _converge(
+        self, root: Relaxation, tolerance: float, rounds: int, deadline: Deadline
+    ) -> Iterator[None]:
         certified = math.inf
         for done in range(1, rounds + 1):
             self._take_columns()

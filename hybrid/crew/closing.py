@@ -50,7 +50,10 @@ class Closing:
         counts = Counts(exchange.fewest, exchange.fewest)
         slack = -lagrangian_bound(pricer.duals, least, counts)
         duties = enumerate_duties(pricer, least + slack + 1e-9, most, deadline)
-        if duties is not None and self._partition(with_costs(exchange.data, duties), counts, deadline) == math.inf:
+        if (
+            duties is not None
+            and self._partition(with_costs(exchange.data, duties), counts, deadline) == math.inf
+        ):
             exchange.raise_duties(counts.most + 1, SOURCE)
 
     def close_cost(self, pricer: Pricer, least: float, scale: float, most: int, deadline: Deadline) -> None:

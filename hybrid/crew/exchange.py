@@ -1,5 +1,6 @@
 """What the model and the search pass to each other."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -45,14 +46,17 @@ class Exchange:
         """Whether these legal duties, which share no trip, are a whole plan."""
         return sum(map(len, duties)) == len(self.data.start) and self.instance.crews in (None, len(duties))
 
+    def values_of(self, duties: Duties) -> tuple[float, ...]:
+        cost = math.fsum(self.costed(duties).costs)
+        return (len(duties), float(f"{cost:.12g}"))[not self.counted :]
+
     def offer(self, duties: Duties) -> None:
-        columns = self.costed(duties)
-        self.columns.append(columns)
-        if self.run.improves((len(duties), columns.costs.sum())[not self.counted :]):
+        self.columns.append(self.costed(duties))
+        if self.run.improves(self.values_of(duties)):
             self.run.offer(self.instance.solution(duties))
 
     def require_coverage(self) -> None:
-        """Raise Infeasible for a trip that no duty can hold. Alone it is legal, unless a rule asks for more."""
+        """Raise Infeasible for a trip that no duty can hold, where the rules ask more than one trip."""
         if self.run.best is None and (self.data.limits.break_required or self.data.limits.min_spread):
             duties, stranded = cover_trips(self.data, self.run.deadline.part(0.5))
             self.columns.append(duties)
@@ -82,7 +86,7 @@ class Exchange:
     def raise_cost(self, bound: float, source: str, counts: Counts) -> None:
         """`bound` holds for plans with these `counts`."""
         capped = self.counted and counts.most < len(self.data.start)
-        self.run.raise_bound("cost", round_up(bound, self.step), source, counts.most if capped else float("inf"))
+        self.run.raise_bound("cost", round_up(bound, self.step), source, counts.most if capped else math.inf)
 
     def refuse(self) -> None:
         exactly = "" if self.instance.crews is None else f"exactly {self.instance.crews} "

@@ -19,7 +19,9 @@ CrewRun: TypeAlias = "Run[CrewInstance, CrewSolution]"
 def first_bounds(run: CrewRun) -> None:
     instance = run.instance
     if instance.crews is not None and instance.crews > len(instance.trips):
-        raise Infeasible(f"{instance.crews} duties are required, but there are only {len(instance.trips)} trips.")
+        raise Infeasible(
+            f"{instance.crews} duties are required, but there are only {len(instance.trips)} trips."
+        )
     if not instance.trips:
         run.offer(instance.solution([]))
         return
@@ -28,7 +30,9 @@ def first_bounds(run: CrewRun) -> None:
         refuse_trips(instance, [longest])
     fewest, source = fewest_duties(instance)
     if instance.crews is not None and instance.crews < fewest:
-        raise Infeasible(f"the {source} needs at least {fewest} duties, and exactly {instance.crews} are allowed.")
+        raise Infeasible(
+            f"the {source} needs at least {fewest} duties, and exactly {instance.crews} are allowed."
+        )
     if "duties" in instance.objectives:
         run.raise_bound("duties", fewest, source)
     run.raise_bound("cost", least_pay(instance, instance.crews or fewest), "pay without waiting")
@@ -46,7 +50,8 @@ def refuse_trips(instance: CrewInstance, trips: list[Trip]) -> NoReturn:
     broken = check_duty(instance, "that", [trip]).violations
     too_long = [violation for violation in broken if violation.rule.startswith("max_")]
     causes = "; it ".join(
-        f"{violation.message.removeprefix('duty that ')} (rule {violation.rule})" for violation in too_long or broken
+        f"{violation.message.removeprefix('duty that ')} (rule {violation.rule})"
+        for violation in too_long or broken
     )
     helpless = "" if too_long else ", and no trips can join it to mend that"
     others = ", ".join(other.id for other in trips[1:11]) + (", ..." if trips[11:] else "")

@@ -1,8 +1,9 @@
 """The methods of `crew`."""
 
+from .ace_side import ace_side
 from .exchange import Exchange
 from .first_bounds import CrewRun
-from .model_side import ModelSide
+from .model_side import ModelSide, bound_side
 from .search_side import search_side
 
 
@@ -19,6 +20,11 @@ def exact(run: CrewRun) -> None:
 def heuristic(run: CrewRun) -> None:
     exchange = _opened(run)
     run.together(*(search_side(exchange, stream + 1) for stream in range(run.threads)))
+
+
+def ace(run: CrewRun) -> None:
+    exchange = _opened(run)
+    run.together(ace_side(exchange), bound_side(exchange), shares=[3, 1])
 
 
 def _opened(run: CrewRun) -> Exchange:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ...core.deadline import Deadline
 from ...models.crew.diving import dive, duties_to_keep
 from ...models.crew.relaxation import Relaxation
+from ...models.crew.simplex import MAX_TRIPS
 from .bounding import Bounding
 from .closing import Closing
 from .exchange import Duties, Exchange
@@ -21,7 +22,7 @@ def bound_side(exchange: Exchange) -> Iterator[None]:
     deadline, bounding = exchange.run.deadline, Bounding(exchange)
     if Closing(exchange, offers=False).solve_outright(_FEW_DUTIES, deadline.part(0.3)):
         return
-    if exchange.counted:
+    if exchange.counted or exchange.cost is None:
         yield from bounding.bound_duties(1e-3, 300, deadline.part(0.5))
     yield from bounding.bound_cost(int(exchange.counts().most), 1e-4, 400, deadline.part(0.8))
 
@@ -37,7 +38,7 @@ class ModelSide:
         exchange, bounding, deadline = self._exchange, self._bounding, self._deadline
         if self._closing.solve_outright(_FEW_DUTIES, deadline.part(0.3)):
             return
-        if exchange.counted:
+        if exchange.counted or exchange.cost is None:
             yield from bounding.bound_duties(1e-3, 150, deadline.part(0.25))
         hoped = max(exchange.fewest, math.ceil(bounding.fewer.estimate() - 0.1))
         yield from bounding.bound_cost(min(hoped, int(exchange.counts().most)), 2e-3, 150, deadline.part(0.4))
@@ -53,9 +54,9 @@ class ModelSide:
     def _work_on_duties(self, effort: int, most: int) -> Iterator[None]:
         exchange, bounding, root = self._exchange, self._bounding, self._bounding.fewer
         yield from bounding.bound_duties(1e-4, 50, self._deadline.part(0.15))
-        if exchange.fewest < exchange.counts().most and root.error < 1e-3:
-            if (least := bounding.certify(root)) is not None:
-                self._closing.close_duties(root.pricer, least, most, self._deadline.part(0.1, 2 + effort))
+        converged = exchange.fewest < exchange.counts().most and root.error < 1e-3
+        if converged and (least := bounding.certify(root)) is not None:
+            self._closing.close_duties(root.pricer, least, most, self._deadline.part(0.1, 2 + effort))
         part = self._deadline.part(0.2)
         for _ in range(2 + effort):
             if exchange.fewest < exchange.counts().most and not part.expired():
@@ -65,8 +66,10 @@ class ModelSide:
         exchange, bounding, root = self._exchange, self._bounding, self._bounding.cheaper
         duties = exchange.fewest + effort if exchange.cost is None else int(exchange.counts().most)
         yield from bounding.bound_cost(duties, 1e-5, 100, self._deadline.part(0.4))
-        yield from bounding.polish(self._deadline.part(0.1))
-        if root.error < 1e-2 and (least := bounding.certify(root)) is not None:
+        yield from bounding.polish(self._deadline.part(0.25))
+        if (root.error < 1e-2 or len(root.data.start) <= MAX_TRIPS) and (
+            least := bounding.certify(root)
+        ) is not None:
             part = self._deadline.part(0.3, 3 + 2 * effort)
             self._closing.close_cost(root.pricer, least, root.scale.duty, most, part)
         part = self._deadline.part(0.6)

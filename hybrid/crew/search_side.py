@@ -1,6 +1,6 @@
 """The search's side of a run: fewer duties, then less cost, with twice the effort each time round."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from ...core.rng import random_state
 from ...heuristics.crew.search import DutySearch
@@ -9,7 +9,9 @@ from .exchange import Duties, Exchange
 
 def new_search(exchange: Exchange, stream: int) -> DutySearch:
     run = exchange.run
-    return DutySearch(exchange.data, run.deadline, random_state(run.seed, stream), run.instance.crews is not None)
+    return DutySearch(
+        exchange.data, run.deadline, random_state(run.seed, stream), run.instance.crews is not None
+    )
 
 
 def search_side(exchange: Exchange, stream: int = 1) -> Iterator[None]:
@@ -27,15 +29,19 @@ def search_side(exchange: Exchange, stream: int = 1) -> Iterator[None]:
         yield
 
 
-def _with_fewer(exchange: Exchange, search: DutySearch, duties: Duties, moves: int) -> Iterator[None]:
-    """Take duties away while the rest can be made legal. Where only cost counts, take one, half of the time."""
-    while len(duties) > exchange.fewest and (exchange.counted or moves.bit_length() % 2):
-        fewer = yield from search.repair(duties, len(duties) - 1, search.affordable(moves, 0.3))
-        if fewer is None:
+def _with_fewer(
+    exchange: Exchange, search: DutySearch, duties: Duties, moves: int
+) -> Generator[None, None, Duties]:
+    """Take duties away, many and then ever fewer. Where only cost counts, take one, every other time."""
+    wanted = (len(duties) - exchange.fewest + 3) // 4 if exchange.counted else moves.bit_length() % 2
+    for _ in range(8 if exchange.counted else 1):
+        count = max(len(duties) - wanted, exchange.fewest)
+        if count >= len(duties):
             break
-        exchange.offer(duties := fewer)
-        if not exchange.counted:
-            break
+        if fewer := (yield from search.repair(duties, count, search.affordable(moves, 0.15))):
+            exchange.offer(duties := fewer)
+        else:
+            wanted //= 2
         yield
     return duties
 

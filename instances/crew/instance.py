@@ -61,7 +61,9 @@ class CrewInstance(Instance):
 
     def with_only(self, trips: Iterable[str]) -> "CrewInstance":
         kept = set(trips)
-        timetable = replace(self.timetable, trips=tuple(trip for trip in self.timetable.trips if trip.id in kept))
+        timetable = replace(
+            self.timetable, trips=tuple(trip for trip in self.timetable.trips if trip.id in kept)
+        )
         successions = self.successions and {
             pair: cost for pair, cost in self.successions.items() if kept.issuperset(pair)
         }

@@ -62,7 +62,9 @@ def instance_files(instance: CrewInstance) -> dict[str, Records | str]:
     task = {trip.id: number for number, trip in enumerate(instance.timetable.trips, 1)}
     lines = [f"{len(task)} {round(instance.rules.duty.max_spread or 100_000)}"]
     lines += [f"{trip.start // 60} {trip.end // 60}" for trip in instance.timetable.trips]
-    lines += [f"{task[before]} {task[after]} {cost:.0f}" for (before, after), cost in instance.successions.items()]
+    lines += [
+        f"{task[before]} {task[after]} {cost:.0f}" for (before, after), cost in instance.successions.items()
+    ]
     return {"tasks.txt": "\n".join(lines) + "\n", **rules}
 
 

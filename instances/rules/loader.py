@@ -67,9 +67,10 @@ def _preset(name: str) -> Sections:
 def _file(path: Path) -> Sections:
     if not path.exists():
         raise InputError(f'"{path}" is neither a preset nor a rule file. {suggest(str(path), PRESETS)}')
+    text = read_text(path)
     try:
-        values = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        values = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name}: this is not valid TOML: {error}. See `tightgap rules`.") from None
     if values.pop("format", 1) != 1:
         raise InputError(f"{path.name}: this format of rule file is newer than this tightgap. Upgrade it.")
@@ -102,7 +103,7 @@ def _locate(key: str, sections: Sequence[str], options: Sequence[str]) -> tuple[
 def _literal(value: Any) -> Any:
     """A list or table typed on the command line, as TOML reads it. pydantic converts everything else."""
     if isinstance(value, str) and value.startswith(("[", "{")):
-        with suppress(tomllib.TOMLDecodeError):
+        with suppress(ValueError, RecursionError):
             return tomllib.loads(f"value = {value}")["value"]
     return value
 

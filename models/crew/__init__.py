@@ -1,4 +1,4 @@
-"""Set partitioning for crews. `build_model` is the model over all duties; real timetables generate columns."""
+"""Set partitioning for crews. `build_model` has all duties; real timetables generate them as needed."""
 
 from .compact import build_model, solution_of
 

@@ -57,7 +57,9 @@ def least_pay(instance: CrewInstance, duties: float) -> float:
     rules, weights = instance.rules.duty, instance.rules.duty_cost
     signing = round(60 * rules.sign_on) + round(60 * rules.sign_off)
     work = sum(trip.end - trip.start for trip in instance.trips) + duties * signing
-    return duties * weights.per_duty + weights.paid * max(work, duties * round(60 * rules.guaranteed_pay)) / 60
+    return (
+        duties * weights.per_duty + weights.paid * max(work, duties * round(60 * rules.guaranteed_pay)) / 60
+    )
 
 
 def least_duty_cost(instance: CrewInstance) -> float:

@@ -15,8 +15,8 @@ def build_model(instance: CrewInstance) -> Any:
     """Choose duties so that each trip is in exactly one.
 
     Sets: `trips`, `duties` and `trips_of[duty]`. Variable: `chosen[duty]`. Constraints: `cover[trip]`, and
-    `crews` if their number is fixed. Expressions: `duty_count` and `cost`. Where the fewest duties come first,
-    `objective` charges each duty more than any plan costs.
+    `crews` if their number is fixed. Expressions: `duty_count` and `cost`. Where the fewest duties come
+    first, `objective` charges each duty more than any plan costs.
     """
     import pyomo.environ as pyo
 
@@ -34,7 +34,9 @@ def build_model(instance: CrewInstance) -> Any:
         for trip in trips:
             holding[instance.trips[trip].id].append(duty)
     if stranded := [trip for trip, holders in holding.items() if not holders]:
-        raise InputError(f"No legal duty can hold trip {stranded[0]}, so there is no model. `solve` says why.")
+        raise InputError(
+            f"No legal duty can hold trip {stranded[0]}, so there is no model. `solve` says why."
+        )
 
     model: Any = pyo.ConcreteModel(instance.name)
     model.trips = pyo.Set(initialize=list(holding))

@@ -1,15 +1,15 @@
 """Lower bounds on what the rest of a duty can add to its reduced cost: a backward recursion over trips.
 
-A partial duty is looked up by its last trip and three things, each rounded in its favour:
+A partial duty is looked up by its last trip and its *state*: its driving since the last break, in levels, and
+whether it still needs a break. Time is counted in ticks, from a fixed origin, so rounding does not add up
+along a duty. All rounding is in the duty's favour.
 
-- whether it has had a split;
-- its *virtual start*: when a duty with no split would have started to have as little time left. That changes
-  only at a split, so rounding it to a tick does not add up along a duty;
-- a *level*: its driving since the last break, and whether it still needs a break.
+- Before a split, its start settles both its pay and the time left, so the table is by ticks since the start.
+- After a split, the table is by ticks until the end, without the pay, which a lookup adds for each end in
+  time.
 
-Each second of work is charged at the steepest slope of `pay`. What is left of `pay` then falls as work grows,
-so a virtual start that is too early, as when the spread binds, only lowers the bound. The limit on total driving
-is relaxed with a multiplier, `driving_price`.
+A split is taken to allow any change of place, line or vehicle, free of charge. Work is charged at its plain
+rate as it goes, and `premium` bounds the remainder of the pay. The limit on total driving is left out.
 """
 
 from typing import NamedTuple
@@ -19,86 +19,100 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from ...instances.crew.arrays import DutyData, most_trips
-from ...instances.crew.evaluation import link_cost, missing_time, on_curve, paid_break, pay
+from ...instances.crew.evaluation import link_cost, missing_time, on_curve, paid_break
 
-UNSPLIT, SPLIT, JUST_SPLIT = 0, 1, 2
-TICKS = 48
+UNSPLIT, SPLIT = 0, 1
+_SPAN = 56
+"""Ticks in the greatest spread."""
+_RING = 64
 _MAX_CELLS = 60_000_000
 
 
 class Completion(NamedTuple):
     rest: FloatArray
-    """(2, trips, ticks * states) float32, by the level before the trip. Its own dual is left out."""
+    """(layers, trips, ticks * states) float32, by the state before the trip. Its own dual is left out."""
     rested: FloatArray
-    """(3, trips, ticks) float32: the same after a break. `JUST_SPLIT` is the lesser of two neighbours in
-    `SPLIT`, as a split is no whole number of ticks."""
+    """(layers, trips, ticks) float32: the same after a break. After a split, the least up to each tick."""
+    splitting: FloatArray  # (trips, ticks) float32, if the first split comes next
+    second_parts: FloatArray  # (_RING, ticks) what follows a split, by its first tick and its length
+    ring_tick: IntArray  # (_RING,) the first tick that each row stands for
+    premiums: FloatArray  # (2 * ticks,) float32, by ticks of work, give or take one
     end_tick: IntArray  # (trips,)
     into_tick: IntArray  # (trips,) seconds from the start of that tick to the trip's end
     tick: int
     """Seconds in a tick."""
+    ticks: int
     level: int
     """Seconds of driving in a level."""
     levels: int
     states: int
     """The levels, followed by a copy for duties that still need a break, if one is required."""
-    slope: float
-    driving_price: float = 0.0
     error: float = 0.0
     """What adding up in float32 can be out by."""
 
 
 def new_completion(data: DutyData) -> Completion:
     limits, count = data.limits, len(data.start)
-    tick = max(0, limits.max_work - limits.signing) // (TICKS - 3) + 1
-    slack = limits.max_spread - limits.max_work
-    tick = next((even for even in range(tick, tick + tick // 4) if slack % even == 0), tick)
+    tick = max(1, -(-(limits.max_spread - limits.signing) // _SPAN))
+    ticks = (
+        max(0, (limits.max_spread if limits.max_splits > 1 else limits.max_work) - limits.signing) // tick + 2
+    )
     layers, copies = 1 + (limits.max_splits > 0), 1 + limits.break_required
-    most_levels = min(55, _MAX_CELLS // (layers * copies * TICKS * max(1, count)))
+    most_levels = min(55, _MAX_CELLS // (layers * copies * ticks * max(1, count)))
     level = max(0, limits.max_stretch) + 1
     if 0 < limits.max_stretch < limits.max_driving and most_levels > 1:
         level = -(-limits.max_stretch // (60 * (most_levels - 1))) * 60
     levels = max(0, limits.max_stretch) // level + 1
     return Completion(
-        np.empty((layers, count, TICKS * levels * copies), np.float32),
-        np.empty((3, count, TICKS), np.float32),
+        np.empty((layers, count, ticks * levels * copies), np.float32),
+        np.empty((layers, count, ticks), np.float32),
+        np.full((count, ticks), np.inf, np.float32),
+        np.empty((_RING, ticks), np.float32),
+        np.empty(_RING, np.int64),
+        np.empty(2 * ticks, np.float32),
         *np.divmod(data.end, tick),
         tick,
+        ticks,
         level,
         levels,
         levels * copies,
-        data.weights.paid + data.weights.overtime,
     )
 
 
 def rounding_error(data: DutyData, table: Completion, duals: FloatArray) -> float:
     """Each link of a duty adds two roundings, of numbers no larger than all of its terms together."""
-    weights, limits = data.weights, data.limits
-    trips = 1 + most_trips(data)
-    rates = 2 * table.slope + table.driving_price + weights.shortfall + 2 * weights.waiting
+    weights, limits, trips = data.weights, data.limits, 1 + most_trips(data)
+    rates = 2 * (weights.paid + weights.waiting) + weights.overtime + weights.shortfall
     link = weights.split + weights.vehicle_change + weights.line_change + weights.place_change
     link += weights.succession * data.succession.max(initial=0)
     terms = weights.per_duty + weights.overtime_curve.beyond + trips * link
     terms += rates * (max(limits.max_spread, weights.guaranteed, limits.min_break) + 3 * table.tick)
-    return float((terms + np.sort(np.abs(duals))[-trips:].sum()) * (trips + 2) * 2.0**-23)
+    return float((terms + np.sort(np.abs(duals))[-trips:].sum()) * (trips + 3) * 2.0**-23)
 
 
 @inlined
-def link_step(data: DutyData, table: Completion, before: int, after: int) -> tuple[float, int, int]:
-    """What a link and its second trip add: the charge for work and driving, ticks, and the least layer."""
-    limits, gap = data.limits, data.start[after] - data.end[before]
-    cost = (table.slope + table.driving_price) * (data.end[after] - data.start[after])
-    shift = table.end_tick[after] - table.end_tick[before]
-    if gap < limits.min_split:
-        return cost + table.slope * gap, shift, UNSPLIT
-    unpaid = min(gap, limits.max_spread - limits.max_work)
-    ticks = quotient(unpaid, table.tick)
-    return cost, shift - ticks, SPLIT if ticks * table.tick == unpaid else JUST_SPLIT
+def charge(data: DutyData, trip: int, gap: int) -> float:
+    """The plain rate for a trip and the gap before it."""
+    return data.weights.paid * (data.end[trip] - data.start[trip] + gap * (gap < data.limits.min_split))
 
 
 @inlined
-def quotient(seconds: int, unit: int) -> int:
-    """For numbers of 0 or more. A 32-bit division is several times quicker."""
-    return np.int64(np.uint32(seconds) // np.uint32(unit))  # pyright: ignore[reportReturnType]
+def premium(data: DutyData, least: int, most: int) -> float:
+    """At most the cost of work beyond the plain rate, for any work from `least` to `most`."""
+    weights = data.weights
+    if least > data.limits.max_work:
+        return np.inf
+    short = (weights.paid + weights.shortfall) * max(0, weights.guaranteed - min(most, data.limits.max_work))
+    over = max(0, least - weights.overtime_after)
+    return short + weights.overtime * over + on_curve(weights.overtime_curve, over)
+
+
+@inner
+def _fill_premiums(data: DutyData, table: Completion, least: int, width: int, premiums: FloatArray) -> None:
+    """For work from `least` to `least + width`, then a tick more, and so on. A later split may cut it."""
+    for ticks in range(len(premiums)):
+        work = least + ticks * table.tick + data.limits.signing
+        premiums[ticks] = premium(data, work if data.limits.max_splits < 2 else 0, work + width)
 
 
 @kernel
@@ -108,8 +122,12 @@ def fill_completion(data: DutyData, table: Completion, duals: FloatArray, done: 
     Returns how many trips are done.
     """
     limits, count, layers = data.limits, len(data.start), len(table.rest)
-    resting = np.empty((2, TICKS), np.float32)
-    driving_on = np.empty((layers, TICKS * table.states), np.float32)
+    resting = np.empty((layers, table.ticks), np.float32)
+    driving_on = np.empty((layers, table.ticks * table.states), np.float32)
+    scratch = np.empty((2, 2 * table.ticks), np.float32)
+    if done == 0:
+        table.ring_tick[:] = -1
+        _fill_premiums(data, table, -table.tick, 2 * table.tick, table.premiums)
     while done < count and budget > 0:
         done += 1
         trip = count - done
@@ -118,31 +136,79 @@ def fill_completion(data: DutyData, table: Completion, duals: FloatArray, done: 
         latest = data.start[trip] + limits.max_spread - limits.signing
         for after in range(trip + 1, count):
             gap = data.start[after] - data.end[trip]
-            split = gap >= limits.min_split
-            if data.start[after] > latest or (split and limits.max_splits == 0):
+            if data.start[after] > latest or (gap >= limits.min_split and limits.max_splits < 2):
                 break
             budget -= 1
             if gap < 0 or missing_time(data, trip, after) > 0:
                 continue
-            cost, shift, onto = link_step(data, table, trip, after)
-            cost = np.float32(cost + link_cost(data, trip, after) - duals[after])
-            for layer in range(layers if limits.max_splits > split else 1):
+            cost = np.float32(charge(data, after, gap) + link_cost(data, trip, after) - duals[after])
+            shift = table.end_tick[after] - table.end_tick[trip]
+            for layer in range(SPLIT if gap >= limits.min_split else UNSPLIT, layers):
                 if gap >= limits.min_break:
-                    _relax(resting[layer], table.rested[max(onto, layer), after], shift, cost)
+                    _relax(resting[layer], table.rested[layer, after], layer, shift, cost)
                 else:
-                    _relax(driving_on[layer], table.rest[layer, after], shift * table.states, cost)
+                    _relax(driving_on[layer], table.rest[layer, after], layer, shift * table.states, cost)
                     budget -= table.states // 4
+        if layers > SPLIT:
+            _take_split(data, table, trip, resting[UNSPLIT], scratch[0], scratch[1])
         for layer in range(layers):
             _store(data, table, layer, trip, resting[layer], driving_on[layer])
+        if layers > SPLIT:
+            _offer_second_part(data, table, trip, duals[trip])
+        budget -= 100
+    if done == count and layers > SPLIT:
+        for trip in range(count):
+            for ticks in range(1, table.ticks):
+                table.rested[SPLIT, trip, ticks] = min(
+                    table.rested[SPLIT, trip, ticks], table.rested[SPLIT, trip, ticks - 1]
+                )
     return done
 
 
 @inlined
-def _relax(best: FloatArray, later: FloatArray, shift: int, cost: np.float32) -> None:
+def _relax(best: FloatArray, later: FloatArray, layer: int, shift: int, cost: np.float32) -> None:
+    """Going on adds to the ticks since the start, and takes from those until the end."""
+    here, there = (0, shift) if layer == UNSPLIT else (shift, 0)
     # Unsigned indices spare numba's test for negative ones, which lets the loop use vector instructions.
     for cell in range(len(best) - shift):
-        value, known = cost + later[np.uint64(cell + shift)], best[np.uint64(cell)]
-        best[np.uint64(cell)] = value if value < known else known
+        value, known = cost + later[np.uint64(cell + there)], best[np.uint64(cell + here)]
+        best[np.uint64(cell + here)] = value if value < known else known
+
+
+@inner
+def _offer_second_part(data: DutyData, table: Completion, trip: int, dual: float) -> None:
+    """Record the ways to end a duty that starts again with `trip` after a split."""
+    before_tick = data.end[trip] - data.start[trip] - table.into_tick[trip]
+    length = (before_tick + table.tick - 1) // table.tick
+    first = table.end_tick[trip] - length
+    if table.ring_tick[first % _RING] != first:
+        table.ring_tick[first % _RING] = first
+        table.second_parts[first % _RING][:] = np.inf
+    cost = np.float32(data.weights.split + charge(data, trip, 0) - dual)
+    _relax(table.second_parts[first % _RING], table.rested[SPLIT, trip], SPLIT, length, cost)
+
+
+@inner
+def _take_split(
+    data: DutyData, table: Completion, trip: int, resting: FloatArray, parts: FloatArray, premiums: FloatArray
+) -> None:
+    """Lower `resting` to the value of a split after `trip`. A later start allows a later end."""
+    earliest = table.end_tick[trip] + (table.into_tick[trip] + data.limits.min_split) // table.tick
+    _fill_premiums(data, table, table.into_tick[trip] - 2 * table.tick, 3 * table.tick, premiums)
+    parts[:] = np.inf
+    table.splitting[trip][:] = np.inf
+    for last in range(earliest, table.end_tick[trip] + _SPAN + 1):
+        lengths = min(table.ticks, last - earliest + 1)
+        for length in range(lengths):
+            if table.ring_tick[(last - length) % _RING] == last - length:
+                parts[length] = min(parts[length], table.second_parts[(last - length) % _RING, length])
+        ticks = table.end_tick[trip] + _SPAN - last
+        if ticks < table.ticks:
+            best = np.float32(np.inf)
+            for length in range(lengths):
+                value = parts[np.uint64(length)] + premiums[np.uint64(ticks + length)]
+                best = value if value < best else best
+            table.splitting[trip, ticks], resting[ticks] = best, min(best, resting[ticks])
 
 
 @inner
@@ -152,7 +218,7 @@ def _store(
     """A trip's bounds: the least of signing off, resting and driving on."""
     rest, driven = table.rest[layer, trip], (data.end[trip] - data.start[trip]) // table.level
     rest[:] = np.inf
-    for ticks in range(TICKS):
+    for ticks in range(table.ticks):
         stop = min(resting[ticks], np.float32(_signing_off(data, table, layer, trip, ticks)))
         for first in range(ticks * table.states, (ticks + 1) * table.states, table.levels):
             for cell in range(first, first + table.levels - driven):
@@ -160,21 +226,18 @@ def _store(
                 rest[np.uint64(cell)] = value if value < stop else stop
             stop = resting[ticks]
         table.rested[layer, trip, ticks] = rest[ticks * table.states]
-        if layer == SPLIT:
-            table.rested[JUST_SPLIT, trip, ticks] = min(
-                rest[ticks * table.states], rest[max(0, ticks - 1) * table.states]
-            )
 
 
 @inlined
 def _signing_off(data: DutyData, table: Completion, layer: int, trip: int, ticks: int) -> float:
     limits, weights = data.limits, data.weights
-    most = table.into_tick[trip] + ticks * table.tick + limits.signing
-    least, most = most - table.tick + 1, min(most, limits.max_work)
-    if least > most or (layer == UNSPLIT and most < limits.min_spread):
-        return np.inf
-    cost = weights.per_duty + pay(weights, most) - table.slope * most
     if layer == SPLIT:
-        return cost
-    overtime = on_curve(weights.overtime_curve, least - weights.overtime_after)
-    return cost + overtime - weights.waiting * paid_break(limits, 0)
+        return np.inf if ticks else weights.per_duty
+    most = table.into_tick[trip] + ticks * table.tick + limits.signing
+    if most < limits.min_spread:
+        return np.inf
+    return (
+        weights.per_duty
+        + premium(data, most - table.tick + 1, most)
+        - weights.waiting * paid_break(limits, 0)
+    )

@@ -10,7 +10,7 @@ from .pricing import Pricer
 
 
 def cover_trips(data: DutyData, deadline: Deadline) -> tuple[Columns, IntArray]:
-    """Legal duties that hold as many trips as can be, and the trips that no legal duty holds, if that is proved.
+    """Legal duties that hold as many trips as can be, and the trips proved to be in no legal duty.
 
     With a dual of 1 on the trips not yet held, pricing finds a duty that holds one, or proves there is none.
     """
@@ -21,7 +21,7 @@ def cover_trips(data: DutyData, deadline: Deadline) -> tuple[Columns, IntArray]:
         if priced is None:
             break
         if priced.columns.size:
-            found = priced.columns.joined(pricer.varied(0.0, len(missing) // 4 + 1, 2.0))
+            found = priced.columns.joined(pricer.varied(0.0, len(missing) // 4 + 1))
             duties, missing[found.rows] = duties.joined(found), 0
         elif priced.least > -0.75:
             return duties, np.flatnonzero(missing)

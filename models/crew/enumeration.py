@@ -30,9 +30,15 @@ class _Search(NamedTuple):
 def enumerate_duties(pricer: Pricer, threshold: float, most: int, deadline: Deadline) -> Columns | None:
     """All duties below `threshold` under the pricer's duals. None if they are too many, or time runs out."""
     longest = most_trips(pricer.data)
-    room = Columns(np.zeros(most + 1, np.int64), np.empty(most * min(longest, 40) + longest, np.int32), np.empty(most))
+    room = Columns(
+        np.zeros(most + 1, np.int64), np.empty(most * min(longest, 40) + longest, np.int32), np.empty(most)
+    )
     search = _Search(
-        np.zeros(longest + 2, LABEL), np.zeros(longest + 2, np.int64), np.zeros(2, np.int64), room, float(threshold)
+        np.zeros(longest + 2, LABEL),
+        np.zeros(longest + 2, np.int64),
+        np.zeros(2, np.int64),
+        room,
+        float(threshold),
     )
     for _ in range(1 + most * _STEPS_PER_DUTY // _SLICE):
         if deadline.expired() or not _descend(pricer.data, pricer.table, pricer.duals, search, _SLICE):

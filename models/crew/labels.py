@@ -7,14 +7,16 @@ import numpy as np
 from ...core.jit import inlined
 from ...instances.crew.arrays import CostCurve, DutyData
 from ...instances.crew.evaluation import closing_cost, on_curve, pay
-from .completion import SPLIT, TICKS, Completion, quotient
+from .completion import SPLIT, UNSPLIT, Completion
 
 Label: TypeAlias = Any
 LABEL = np.dtype(
     [
         ("estimate", "f8"),  # at most the reduced cost of any duty that begins like this
         ("charged", "f8"),  # the estimate, without the table's part
-        ("ticks", "i4"),  # from the virtual start to the last trip's end
+        ("ticks", "i4"),  # of work
+        ("time_left", "i4"),
+        ("last_tick", "i4"),  # when that runs out
         ("splits", "i4"),
         ("linked", "f8"),  # the links' cost less the trips' duals
         ("paid", "f8"),  # that, with the pay for the work so far
@@ -42,7 +44,9 @@ def begin(data: DutyData, trip: int, label: Label) -> None:
 
 
 @inlined
-def extend(data: DutyData, table: Completion, label: Label, trip: int, gap: int, cost: float, out: Label) -> float:
+def extend(
+    data: DutyData, table: Completion, label: Label, trip: int, gap: int, cost: float, out: Label
+) -> float:
     """Put in `out` the resources of `label` after a gap and `trip`, which add `cost`. Returns its estimate.
 
     That is infinite when a limit is passed. `settle` completes a label that is kept.
@@ -59,22 +63,59 @@ def extend(data: DutyData, table: Completion, label: Label, trip: int, gap: int,
     out.linked, out.start, out.trip = label.linked + cost, label.start, trip
     out.work, out.driving, out.splits = work, label.driving + length, splits
     out.stretch_left, out.needs_break = stretch_left, label.needs_break and not rests
-    used = max(work, spread - limits.max_spread + limits.max_work) - limits.signing
-    out.ticks = quotient(used - table.into_tick[trip] + table.tick - 1, table.tick)
-    driving_left = min(limits.max_driving - out.driving, limits.max_work - work)
-    out.charged = out.linked + table.slope * work - table.driving_price * driving_left - table.error
-    state = quotient(limits.max_stretch - stretch_left - length, table.level) + table.levels * out.needs_break
-    out.estimate = out.charged + table.rest[min(splits, SPLIT), trip, out.ticks * table.states + state]
+    out.charged = out.linked + data.weights.paid * work - table.error
+    state = (
+        _quotient(limits.max_stretch - stretch_left - length, table.level) + table.levels * out.needs_break
+    )
+    out.ticks = _quotient(work - limits.signing - table.into_tick[trip] + table.tick - 1, table.tick)
+    out.time_left = limits.max_spread - spread
+    if splits and splits == limits.max_splits:
+        out.time_left = min(out.time_left, limits.max_work - work)
+    ticks_left = _quotient(table.into_tick[trip] + out.time_left, table.tick)
+    out.last_tick = table.end_tick[trip] + ticks_left
+    if splits:
+        rest = np.float32(np.inf)
+        for ticks in range(ticks_left + 1):
+            value = table.rest[SPLIT, np.uint64(trip), np.uint64(ticks * table.states + state)]
+            value += table.premiums[np.uint64(out.ticks + ticks)]
+            rest = value if value < rest else rest
+    else:
+        rest = table.rest[UNSPLIT, trip, out.ticks * table.states + state]
+    out.estimate = out.charged + rest
     return out.estimate
 
 
 @inlined
-def estimate_after_rest(table: Completion, label: Label, trip: int, cost: float, shift: int, onto: int) -> float:
-    """A quick estimate for `label` going on to `trip` after a break or split, with a step from `link_step`."""
-    if label.ticks + shift >= TICKS:
+def estimate_after_rest(
+    data: DutyData, table: Completion, label: Label, trip: int, gap: int, cost: float
+) -> float:
+    """A quicker, lower estimate for `trip` after a break or a split. `cost` includes the charge."""
+    split, weights = gap >= data.limits.min_split, data.weights
+    if not (split or label.splits):
+        ticks = label.ticks + table.end_tick[trip] - table.end_tick[label.trip]
+        if ticks >= table.ticks:
+            return np.inf
+        return label.charged + cost + table.rested[UNSPLIT, np.uint64(trip), np.uint64(ticks)]
+    ticks = min(label.last_tick - table.end_tick[trip], table.ticks - 1)
+    if ticks < 0:
         return np.inf
-    layer = max(onto, min(label.splits, SPLIT))
-    return label.charged + cost + table.rested[np.uint64(layer), np.uint64(trip), np.uint64(label.ticks + shift)]
+    short = max(0, weights.guaranteed - label.work - label.time_left + gap * split)
+    rest = table.rested[SPLIT, np.uint64(trip), np.uint64(ticks)] + (weights.paid + weights.shortfall) * short
+    return label.charged + cost + rest
+
+
+@inlined
+def estimate_after_split(data: DutyData, table: Completion, label: Label) -> float:
+    """The estimate if a split comes next."""
+    if label.splits == data.limits.max_splits:
+        return np.inf
+    return label.estimate if label.splits else label.charged + table.splitting[label.trip, label.ticks]
+
+
+@inlined
+def _quotient(seconds: int, unit: int) -> Any:
+    """For numbers of 0 or more. A 32-bit division is several times quicker."""
+    return np.int64(np.uint32(seconds) // np.uint32(unit))
 
 
 @inlined

@@ -4,24 +4,33 @@ Each trip keeps its `width` most promising labels. Dropping one is safe for the 
 at most the value of any duty that it could have become, and the least dropped estimate is reported.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import FloatArray, IntArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.jit import inner, kernel
-from ...instances.crew.arrays import DutyData, most_trips
+from ...instances.crew.arrays import NEVER, DutyData, most_trips
 from ...instances.crew.evaluation import link_cost, measure, missing_time
 from ..columns import Columns
-from .completion import Completion, fill_completion, link_step, new_completion, rounding_error
-from .labels import LABEL, begin, closed_value, estimate_after_rest, extend, insert, settle
+from .completion import Completion, charge, fill_completion, new_completion, rounding_error
+from .labels import (
+    LABEL,
+    begin,
+    closed_value,
+    estimate_after_rest,
+    estimate_after_split,
+    extend,
+    insert,
+    settle,
+)
 from .rollouts import roll_out
 
 MAX_LABELS = 4_000_000
 """About 290 MB."""
 _SLICE = 1_000_000
+_WINDOWS = 13
 _GOLDEN_RATIO = 0.618034
 
 
@@ -32,47 +41,54 @@ class Priced(NamedTuple):
     """The least value found, or the threshold."""
     least: float
     """No legal duty has a lower value. It equals `best` when the width was enough."""
-    width: int
 
 
 class _Labelling(NamedTuple):
     labels: Any  # (capacity,) of LABEL; each trip's are in order of estimate. The last two are scratch
     first: IntArray  # (trips + 1,) where each trip's labels start
+    may_start: BoolArray  # (trips,)
     closing: IntArray  # (trips,) the best label to end a duty at each trip, or -1
     value: FloatArray  # (trips,) that duty's cost less duals
+    after_split: FloatArray  # (trips,) the least estimate of each trip's labels if a split comes next
     dropped: FloatArray  # (1,) the least estimate of a label that did not fit
     threshold: float
     width: int
 
 
 class Pricer:
+    """The completion table is blind to where in a tick a duty starts. So it flatters duties that start early
+    in one and just miss a valuable last trip, and these can crowd legal duties out. Two things counter that:
+    the ticks fall elsewhere each time, and pricing can be confined to duties that start late in a tick.
+    """
+
     def __init__(self, data: DutyData) -> None:
         self.data = data
         self.table = new_completion(data)
         self.duals = np.zeros(len(data.start))
-        self._phase = 0.0
         self.max_width = max(1, MAX_LABELS // max(1, len(data.start)))
+        self._phase = 0.0
 
     def set_duals(self, duals: FloatArray, deadline: Deadline) -> bool:
         """False if the deadline came first."""
-        self.duals, done = duals.copy(), 0
-        # Ticks that fell in the same places each time would let the same near misses crowd out legal duties.
+        self.duals = duals.copy()
+        self.table = self.table._replace(error=rounding_error(self.data, self.table, duals))
         self._phase = (self._phase + _GOLDEN_RATIO) % 1
-        end_tick, into_tick = np.divmod(self.data.end + int(self._phase * self.table.tick), self.table.tick)
-        error = rounding_error(self.data, self.table, duals)
-        self.table = self.table._replace(end_tick=end_tick, into_tick=into_tick, error=error)
-        while done < len(duals) and not deadline.expired():
-            done = fill_completion(self.data, self.table, self.duals, done, _SLICE)
-        return done == len(duals)
+        return self._fill(int(self._phase * self.table.tick), deadline)
 
-    def price(self, threshold: float, width: int, deadline: Deadline) -> Priced | None:
-        """The duties whose cost less duals is below `threshold`. None if the deadline came first."""
+    def price(self, threshold: float, width: int, deadline: Deadline, window: int = NEVER) -> Priced | None:
+        """The duties whose cost less duals is below `threshold`. None if the deadline came first.
+
+        With a `window`, all of it concerns only the duties that start in so many last seconds of a tick.
+        """
+        data, table = self.data, self.table
         count, width = len(self.duals), min(width, self.max_width)
         state = _Labelling(
             np.empty(count * width + 3, LABEL),
             np.zeros(count + 1, np.int64),
+            (table.into_tick - data.end + data.start) % table.tick >= table.tick - window,
             np.full(count, -1),
             np.full(count, threshold, np.float64),
+            np.full(count, np.inf),
             np.full(1, np.inf),
             float(threshold),
             width,
@@ -81,28 +97,46 @@ class Pricer:
         while done < count:
             if deadline.expired():
                 return None
-            done = _label_trips(self.data, self.table, self.duals, state, done, 5 * _SLICE)
+            done = _label_trips(data, table, self.duals, state, done, 5 * _SLICE)
         best = float(state.value.min(initial=threshold))
-        found = with_costs(self.data, Columns(*_trace(state)))
-        return Priced(found, best, min(best, float(state.dropped[0])), width)
+        found = with_costs(data, Columns(*_trace(state)))
+        return Priced(found, best, min(best, float(state.dropped[0])))
 
-    def varied(self, threshold: float, attempts: int, knock) -> Columns:
+    def varied(self, threshold: float, attempts: int) -> Columns:
         """Promising duties that share few trips. It proves nothing."""
         path = np.zeros(most_trips(self.data) + 2, LABEL)
-        found = roll_out(self.data, self.table, self.duals, threshold, attempts, path, knock)
+        found = roll_out(self.data, self.table, self.duals, threshold, attempts, path)
         return with_costs(self.data, Columns(*found))
 
-    def tighten(
-        self, priced: Priced, slack: float, widest: int, deadline: Deadline, keep: Callable[[Columns], object]
-    ) -> float:
-        """Price ever more widely until `least` is within `slack` of the best duty. Returns the highest."""
-        least, latest = priced.least, priced
-        while latest and least < latest.best - 1.001 * slack and latest.width < min(widest, self.max_width):
-            latest = self.price(latest.best - slack, min(widest, 5 * latest.width), deadline)
-            if latest:
-                least = max(least, latest.least)
-                keep(latest.columns)
-        return least
+    def tighten(self, priced: Priced, slack: float, widest: int, deadline: Deadline) -> Priced | None:
+        """Bring `least` within `slack` of the best duty, if `widest` labels a trip are enough.
+
+        It prices one window of starts after another, each with the ticks that suit it. None if time runs out.
+        """
+        found, best, least = priced.columns, priced.best, np.inf
+        window = -(-self.table.tick // _WINDOWS)
+        for offset in range(0, self.table.tick, window):
+            if priced.least >= best - slack:
+                return Priced(found, best, priced.least)
+            if not self._fill(offset, deadline):
+                return None
+            for width in sorted({min(widest, 16 * 6**power) for power in range(4)}):
+                part = self.price(best - slack, width, deadline, window)
+                if part is None:
+                    return None
+                if part.columns.size:
+                    found, best = found.joined(part.columns), part.best
+                if part.least >= min(least, best - slack):
+                    break
+            least = min(least, part.least)
+        return Priced(found, best, max(least, priced.least))
+
+    def _fill(self, offset: int, deadline: Deadline) -> bool:
+        end_tick, into_tick = np.divmod(self.data.end + offset, self.table.tick)
+        self.table, done = self.table._replace(end_tick=end_tick, into_tick=into_tick), 0
+        while done < len(self.duals) and not deadline.expired():
+            done = fill_completion(self.data, self.table, self.duals, done, _SLICE)
+        return done == len(self.duals)
 
 
 def with_costs(data: DutyData, duties: Columns) -> Columns:
@@ -131,7 +165,7 @@ def _label_trips(
         cutoff, dropped = state.threshold, state.dropped[0]
         earliest = data.end[trip] - limits.max_spread + limits.signing
         begin(data, trip, signed_on)
-        if extend(data, table, signed_on, trip, 0, -duals[trip], fresh) < cutoff:
+        if state.may_start[trip] and extend(data, table, signed_on, trip, 0, -duals[trip], fresh) < cutoff:
             fresh.parent = -1
             settle(data, fresh, day_end)
             top = insert(data, labels, base, top, fresh)
@@ -140,12 +174,13 @@ def _label_trips(
                 break
             budget -= 1
             gap = data.start[trip] - data.end[before]
-            if gap >= limits.min_split and limits.max_splits == 0:
+            if gap >= limits.min_split and state.after_split[before] >= cutoff:
+                dropped = min(dropped, state.after_split[before])
                 continue
             if state.first[before] == state.first[before + 1] or missing_time(data, before, trip) > 0:
                 continue
             cost = link_cost(data, before, trip) - duals[trip]
-            charge, shift, onto = link_step(data, table, before, trip)
+            charged = cost + charge(data, trip, gap)
             split = gap >= limits.min_split
             for parent in range(state.first[before], state.first[before + 1]):
                 budget -= 1
@@ -153,7 +188,7 @@ def _label_trips(
                 if label.splits + split > limits.max_splits:
                     continue
                 if gap >= limits.min_break:
-                    estimate = estimate_after_rest(table, label, trip, cost + charge, shift, onto)
+                    estimate = estimate_after_rest(data, table, label, trip, gap, charged)
                 if estimate < cutoff:
                     estimate = extend(data, table, label, trip, gap, cost, fresh)
                 if estimate >= cutoff:
@@ -168,15 +203,17 @@ def _label_trips(
                     cutoff = labels[top].estimate
                     dropped = min(dropped, cutoff)
         state.dropped[0], state.first[trip + 1] = dropped, top
-        _close(data, state, trip)
+        _close(data, table, state, trip)
         trip += 1
     return trip
 
 
 @inner
-def _close(data: DutyData, state: _Labelling, trip: int) -> None:
+def _close(data: DutyData, table: Completion, state: _Labelling, trip: int) -> None:
     for position in range(state.first[trip], state.first[trip + 1]):
-        value = closed_value(data, state.labels[position])
+        label = state.labels[position]
+        state.after_split[trip] = min(state.after_split[trip], estimate_after_split(data, table, label))
+        value = closed_value(data, label)
         if value < state.value[trip]:
             state.value[trip], state.closing[trip] = value, position
 

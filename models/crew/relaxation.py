@@ -6,12 +6,14 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, RandomState
 from ...core.deadline import Deadline
-from ...instances.crew.arrays import DutyData, costless, restricted
+from ...instances.crew.arrays import NEVER, DutyData, costless, restricted
 from ..columns import Columns
 from ..proximal import CountRow, ProximalMaster
 from .pricing import Priced, Pricer, with_costs
 
-K = dict(start=0.5, sweeps=24, width=3, up=1.06, bal=3.0, top=30, pull=0.7, att=0.15, knock=2.0, sub=3)
+_SWEEPS, _MOMENTUM = 32, 0.7
+_FIRST_STIFFNESS, _STIFFNESS_STEP = 0.5, 1.06
+_ROLLOUTS_PER_TRIP = 0.15
 
 
 class Scale(NamedTuple):
@@ -40,30 +42,46 @@ class Relaxation:
     def step(self, deadline: Deadline) -> bool:
         """False if the deadline came first."""
         master, count = self.master, len(self.data.start)
-        master.solve(self._stiffness * self.scale.trip, K["pull"], K["sweeps"])
+        master.solve(self._stiffness * self.scale.trip, _MOMENTUM, _SWEEPS)
         if master.columns.size > 16 * count + 1000:
             master.trim(10 * count + 500)
         self.rounds += 1
-        width = K["width"] * (4 if self.rounds % 8 == 0 else 1)
-        priced = self._price(master.duals, master.count_dual + 1e-3 * self.scale.duty, width, deadline)
+        # Far from the optimum any good columns will do. Near it, the few that narrow pricing misses count.
+        width, window = (3, 0.3) if self.error > 0.03 or self.rounds < 20 else (14, 0.08)
+        priced = self._price(
+            master.duals,
+            master.count_dual + 1e-3 * self.scale.duty,
+            width,
+            deadline,
+            int(self.pricer.table.tick * window) + 1,
+        )
         if priced is None:
             return False
-        master.add(self.pricer.varied(master.count_dual, int(K["att"] * count) + 1, K["knock"]))
+        master.add(self.pricer.varied(master.count_dual, int(_ROLLOUTS_PER_TRIP * count) + 1))
         gain = max(0.0, master.count_dual - priced.best) / self.scale.duty
         shortfall = float(np.abs(master.shortfalls()).mean())
         self.error += 0.3 * (max(gain, shortfall) - self.error)
         # A stiffer master covers the trips sooner, but its duals swing further from what pricing allows.
-        self._stiffness *= K["up"] if gain < K["bal"] * shortfall else 1 / K["up"]
-        self._stiffness = min(max(self._stiffness, 0.02), K["top"])
+        self._stiffness *= _STIFFNESS_STEP if gain < 1.5 * shortfall else 1 / _STIFFNESS_STEP
+        self._stiffness = min(max(self._stiffness, 0.02), 30.0)
         self._mean_duals += 0.2 * (master.duals - self._mean_duals)
         self._mean_count_dual += 0.2 * (master.count_dual - self._mean_count_dual)
         return True
 
     def certify(self, widest: int, deadline: Deadline) -> float | None:
         """At most the cost less duals of any duty, under the mean of the recent duals, now in `pricer`."""
-        priced = self._price(self._mean_duals, self._mean_count_dual, 4 * K["width"], deadline)
+        priced = self._price(self._mean_duals, self._mean_count_dual, 12, deadline)
         slack = min(1e-3, self.error / 10) * self.scale.duty
-        return priced and self.pricer.tighten(priced, slack, widest, deadline, self.master.add)
+        priced = priced and self.pricer.tighten(priced, slack, widest, deadline)
+        if priced is None:
+            return None
+        self.master.add(priced.columns)
+        return priced.least
+
+    def recentre(self, duals: FloatArray, count_dual: float) -> None:
+        """Go on from better duals."""
+        self.master.recentre(duals, count_dual)
+        self._mean_duals, self._mean_count_dual = duals.copy(), count_dual
 
     def estimate(self) -> float:
         """About the LP's value. It is no bound."""
@@ -72,10 +90,14 @@ class Relaxation:
     def without(self, trips: BoolArray, duties: int) -> "Relaxation":
         """What is left when so many duties have taken these trips. The other trips are numbered again."""
         data = restricted(self.data, np.flatnonzero(~trips))
-        return Relaxation(data, self.master.without(trips, duties), self.scale, min(self._stiffness, K["sub"]))
+        return Relaxation(data, self.master.without(trips, duties), self.scale, min(self._stiffness, 3.0))
 
-    def _price(self, duals: FloatArray, threshold: float, width: int, deadline: Deadline) -> Priced | None:
-        priced = self.pricer.set_duals(duals, deadline) and self.pricer.price(threshold, width, deadline)
+    def _price(
+        self, duals: FloatArray, threshold: float, width: int, deadline: Deadline, window: int = NEVER
+    ) -> Priced | None:
+        priced = self.pricer.set_duals(duals, deadline) and self.pricer.price(
+            threshold, width, deadline, window
+        )
         if not priced:
             return None
         self.master.add(priced.columns)
@@ -83,14 +105,14 @@ class Relaxation:
 
 
 def counting(data: DutyData, peak: BoolArray, random: RandomState) -> Relaxation:
-    """The LP of the fewest duties. Its duals start midway between the bounds from workload and `peak` trips."""
+    """The LP of the fewest duties. Its duals start midway between the workload and the `peak` trips."""
     duals = ((data.end - data.start + 1) / (data.limits.max_driving + 1) + peak) / 2
     master = ProximalMaster(duals, -1.0, CountRow(0.0, 1.0, -1.0), random)
-    return Relaxation(costless(data), master, Scale(1.0, float(duals.mean())), K["start"])
+    return Relaxation(costless(data), master, Scale(1.0, float(duals.mean())), _FIRST_STIFFNESS)
 
 
 def costing(data: DutyData, total: float, duties: int, random: RandomState) -> Relaxation:
-    """The LP of the least cost, with any number of duties. A plan has about `duties`, and costs about `total`."""
+    """The LP of the least cost, with any number of duties. A plan has about `duties` and costs `total`."""
     driving = data.end - data.start + 60
     master = ProximalMaster(driving * (total / driving.sum()), 0.0, CountRow(0.0, 0.0), random)
-    return Relaxation(data, master, Scale(total / duties, total / len(driving)), K["start"])
+    return Relaxation(data, master, Scale(total / duties, total / len(driving)), _FIRST_STIFFNESS)

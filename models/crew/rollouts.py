@@ -1,8 +1,8 @@
 """Many different duties from one completion table, for pricing.
 
-The best duties under one set of duals all share the same few trips, and a master gains little from more than a
-handful of them. So these are built greedily along the table, and each lowers the duals of its own trips until it
-has nothing left to gain, which sends the next one elsewhere.
+The best duties under one set of duals all share the same few trips, and a master gains little from more than
+a handful of them. So these are built greedily along the table, and each lowers the duals of its own trips
+until it has nothing left to gain, which sends the next one elsewhere.
 """
 
 from typing import Any
@@ -13,15 +13,15 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inner, kernel
 from ...instances.crew.arrays import DutyData
 from ...instances.crew.evaluation import link_cost, missing_time
-from .completion import Completion, link_step
-from .labels import begin, closed_value, estimate_after_rest, extend
+from .completion import Completion, charge
+from .labels import begin, closed_value, estimate_after_rest, estimate_after_split, extend
 
 
 @kernel
 def roll_out(
-    data: DutyData, table: Completion, duals: FloatArray, threshold: float, attempts: int, path: Any, knock: float
+    data: DutyData, table: Completion, duals: FloatArray, threshold: float, attempts: int, path: Any
 ) -> tuple[IntArray, IntArray, FloatArray]:
-    """The arrays of `Columns`, without costs. `path` is scratch, with room for a duty's labels and two more."""
+    """The arrays of `Columns`, without costs. `path` is room for a duty's labels and two more."""
     lowered, promise = duals.copy(), np.empty(len(duals))
     for trip in range(len(duals)):
         begin(data, trip, path[-1])
@@ -40,7 +40,7 @@ def roll_out(
         if length:
             for position in range(length):
                 rows[starts[count] + position] = path[position].trip
-                lowered[path[position].trip] -= knock * max(0.0, threshold - value) / length
+                lowered[path[position].trip] -= 2 * max(0.0, threshold - value) / length
             starts[count + 1] = starts[count] + length
             count += 1
     return starts[: count + 1], rows[: starts[count]], np.zeros(count)
@@ -58,19 +58,19 @@ def _follow(data: DutyData, table: Completion, duals: FloatArray, trip: int, pat
         depth += 1
         if closed_value(data, label) < best:
             length, best = depth, closed_value(data, label)
-        trip, least = -1, best
+        trip, least, after_split = -1, best, estimate_after_split(data, table, label)
         for after in range(label.trip + 1, len(duals)):
             gap = data.start[after] - data.end[label.trip]
             if data.start[after] - label.start > limits.max_spread - limits.signing:
                 break
-            if gap >= limits.min_split and label.splits == limits.max_splits:
+            if gap >= limits.min_split and after_split >= least:
                 break
             if missing_time(data, label.trip, after) > 0:
                 continue
             cost = link_cost(data, label.trip, after) - duals[after]
             if gap >= limits.min_break:
-                charge, shift, onto = link_step(data, table, label.trip, after)
-                if estimate_after_rest(table, label, after, cost + charge, shift, onto) >= least:
+                charged = cost + charge(data, after, gap)
+                if estimate_after_rest(data, table, label, after, gap, charged) >= least:
                     continue
             if extend(data, table, label, after, gap, cost, scratch) < least:
                 trip, least = after, scratch.estimate
