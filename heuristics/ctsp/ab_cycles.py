@@ -15,7 +15,7 @@ class Cycles(NamedTuple):
     through: IntArray  # (nodes,) a cycle through the node; stale where there is none
     unused: IntArray  # (nodes, 2, 2) for A and for B, the edges not yet in a cycle; -1 for none
     path: IntArray  # (2 * nodes + 1,) the alternating path being traced
-    index: IntArray  # (nodes, 2) where the node is in `path`, at an even and an odd place; -1 for nowhere
+    place: IntArray  # (nodes, 2) where the node is in `path`, at an even and an odd place; -1 for nowhere
     differing: IntArray  # (nodes,) the nodes at which the tours differ
 
 
@@ -48,24 +48,24 @@ def find_cycles(a: IntArray, b: IntArray, cycles: Cycles, rng: RandomState) -> i
 def _trace(cycles: Cycles, rng: RandomState, origin: int, count: int) -> int:
     """Walk from `origin` until its edges are used up, cutting off a cycle whenever the path meets itself."""
     path, top = cycles.path, 0
-    path[0], cycles.index[origin, 0] = origin, 0
+    path[0], cycles.place[origin, 0] = origin, 0
     while top > 0 or max(cycles.unused[origin, 0, 0], cycles.unused[origin, 0, 1]) >= 0:
         node = _take_edge(cycles.unused, rng, path[top], top & 1)
         top += 1
-        path[top], earlier = node, cycles.index[node, top & 1]
+        path[top], earlier = node, cycles.place[node, top & 1]
         if earlier < 0:
-            cycles.index[node, top & 1] = top
+            cycles.place[node, top & 1] = top
             continue
         begin = cycles.start[count]
-        for place in range(earlier + 1, top):
-            cycles.index[path[place], place & 1] = -1
+        for at in range(earlier + 1, top):
+            cycles.place[path[at], at & 1] = -1
         for offset in range(top - earlier):
             member = path[earlier + (earlier & 1) + offset]
             cycles.nodes[begin + offset], cycles.through[member] = member, count
         count += 1
         cycles.start[count] = begin + top - earlier
         top = earlier
-    cycles.index[origin, 0] = -1
+    cycles.place[origin, 0] = -1
     return count
 
 

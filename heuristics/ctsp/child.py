@@ -10,9 +10,10 @@ import numpy as np
 
 from ...core.arrays import IntArray
 from ...core.jit import inlined, inner
-from ...instances.ctsp.graph import are_twins, crosses
+from ...instances.ctsp.graph import are_twins
 from .costs import CROSSING, Candidates, Costs, penalised_cost
 
+_NO_JOIN = -4 * CROSSING
 _REACH = 50
 """A subtour is joined within this many nodes of where A was cut."""
 
@@ -25,7 +26,7 @@ class Parent(NamedTuple):
 
 class Child(NamedTuple):
     changes: IntArray  # (8 * nodes, 3) two nodes, and 1 for an added edge or -1 for a removed one
-    count: IntArray  # (1,) of changes
+    changed: IntArray  # (1,) how much of `changes` is filled
     cuts: IntArray  # (nodes + 1,) ascending: A is cut before each of these positions
     subtour: IntArray  # (nodes,) a union-find forest over the segments between cuts
     size: IntArray  # (nodes,) the nodes in each root's subtour
@@ -49,17 +50,17 @@ def relink(links: IntArray, a: int, b: int, sign: int) -> None:
 def change(costs: Costs, links: IntArray, child: Child, a: int, b: int, sign: int) -> int:
     """Add or remove an edge, and return the gain."""
     relink(links, a, b, sign)
-    row = child.count[0]
+    row = child.changed[0]
     child.changes[row, 0], child.changes[row, 1], child.changes[row, 2] = a, b, sign
-    child.count[0] += 1
+    child.changed[0] += 1
     return -sign * penalised_cost(costs, a, b)
 
 
 @inner
 def take_back(links: IntArray, child: Child) -> None:
-    for row in range(child.count[0] - 1, -1, -1):
+    for row in range(child.changed[0] - 1, -1, -1):
         relink(links, child.changes[row, 0], child.changes[row, 1], -child.changes[row, 2])
-    child.count[0] = 0
+    child.changed[0] = 0
 
 
 @inner
@@ -70,11 +71,10 @@ def join_subtours(costs: Costs, near: Candidates, parent: Parent, child: Child, 
     """
     segments = _cut_into_segments(parent, child)
     subtours = segments
-    for row in range(child.count[0]):
+    for row in range(child.changed[0]):
         if child.changes[row, 2] > 0:
-            subtours -= _unite(
-                child, child.segment_at[child.changes[row, 0]], child.segment_at[child.changes[row, 1]]
-            )
+            tail, head = int(child.changes[row, 0]), int(child.changes[row, 1])
+            subtours -= _unite(child, child.segment_at[tail], child.segment_at[head])
     for _ in range(subtours - 1):
         smallest = -1
         for segment in range(segments):
@@ -96,7 +96,7 @@ def join_subtours(costs: Costs, near: Candidates, parent: Parent, child: Child, 
 @inlined
 def _cut_into_segments(parent: Parent, child: Child) -> int:
     size, segments = len(parent.order), 0
-    for row in range(child.count[0]):
+    for row in range(child.changed[0]):
         if child.changes[row, 2] < 0:
             one, other = parent.position[child.changes[row, 0]], parent.position[child.changes[row, 1]]
             cut, place = max(one, other) if abs(one - other) == 1 else 0, segments
@@ -118,36 +118,35 @@ def _best_join(
     costs: Costs, near: Candidates, parent: Parent, child: Child, segments: int, root: int
 ) -> tuple[int, int, int, int]:
     """Edges (a, b) of the subtour and (c, d) of another that are best replaced by (a, c) and (b, d)."""
-    size, links = len(parent.order), parent.links
-    best, most = (-1, -1, -1, -1), -4 * CROSSING
+    size, best, most = len(parent.order), (-1, -1, -1, -1), _NO_JOIN
     for segment in range(segments):
         if _root(child, segment) != root:
             continue
         begin, count = child.cuts[segment], child.cuts[segment + 1] - child.cuts[segment]
         for offset in range(min(count, 2 * _REACH)):
             skipped = max(0, count - 2 * _REACH) if offset >= _REACH else 0
-            a = parent.order[begin + offset + skipped - size]
+            a = int(parent.order[begin + offset + skipped - size])
             for rank in range(near.node.shape[1]):
-                c = near.node[a, rank]
-                if c < 0:
-                    break
-                position = parent.position[c]
-                if (
-                    begin <= position < begin + count
-                    or _root(child, _segment_of(child, segments, position)) == root
-                ):
+                c = int(near.node[a, rank])
+                if c < 0 or begin <= parent.position[c] < begin + count:
                     continue
-                bridge = near.cost[a, rank] + CROSSING * crosses(costs.graph, a, c)
-                for side in range(4):
-                    b, d = links[a, side >> 1], links[c, side & 1]
-                    gain = (
-                        penalised_cost(costs, a, b)
-                        + penalised_cost(costs, c, d)
-                        - bridge
-                        - penalised_cost(costs, b, d)
-                    )
-                    if gain > most and not are_twins(costs.graph, a, b) and not are_twins(costs.graph, c, d):
+                if _root(child, _segment_of(child, segments, parent.position[c])) != root:
+                    gain, b, d = _best_sides(costs, parent.links, a, c)
+                    if gain > most:
                         best, most = (a, b, c, d), gain
+    return best
+
+
+@inlined
+def _best_sides(costs: Costs, links: IntArray, a: int, c: int) -> tuple[int, int, int]:
+    """The greatest gain of a join by the edge (a, c), and the neighbours of a and c that it joins too."""
+    best, bridge = (_NO_JOIN, -1, -1), penalised_cost(costs, a, c)
+    for side in range(4):
+        b, d = links[a, side >> 1], links[c, side & 1]
+        removed = penalised_cost(costs, a, b) + penalised_cost(costs, c, d)
+        gain = removed - bridge - penalised_cost(costs, b, d)
+        if gain > best[0] and not are_twins(costs.graph, a, b) and not are_twins(costs.graph, c, d):
+            best = (gain, b, d)
     return best
 
 

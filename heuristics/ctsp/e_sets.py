@@ -37,10 +37,10 @@ def find_doors(graph: Graph, cycles: Cycles, total: int, e_set: ESet) -> None:
 @inner
 def add_neighbours(near: Candidates, cycles: Cycles, total: int, e_set: ESet, rng: RandomState) -> int:
     """Add to the one chosen cycle some that pass near it. Returns how many are then chosen."""
-    count, centre = 1, e_set.chosen[0]
+    count, centre = 1, int(e_set.chosen[0])
     begin, size = cycles.start[centre], cycles.start[centre + 1] - cycles.start[centre]
     for _ in range(below(rng, 4 * size) + 4):
-        node = near.node[cycles.nodes[begin + below(rng, size)], below(rng, near.node.shape[1])]
+        node = int(near.node[cycles.nodes[begin + below(rng, size)], below(rng, near.node.shape[1])])
         if count < _MAX_NEIGHBOURS:
             count = _choose(e_set, count, cycles.through[node], total)
     return count

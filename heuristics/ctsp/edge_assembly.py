@@ -121,8 +121,8 @@ def _best_child(
         if gain > 0:
             merit = gain / max(_entropy_loss(population, child), 1e-9)
             if merit > best_merit:
-                best, best_merit = (gain, child.count[0]), merit
-                for row in range(child.count[0]):
+                best, best_merit = (gain, child.changed[0]), merit
+                for row in range(child.changed[0]):
                     for column in range(3):
                         work.best_changes[row, column] = child.changes[row, column]
         take_back(parent.links, child)
@@ -139,20 +139,18 @@ def _exchange(costs: Costs, links: IntArray, work: Workspace, count: int) -> int
             begin, end = work.cycles.start[cycle], work.cycles.start[cycle + 1]
             for at in range(begin + parity, end, 2):
                 following = nodes[at + 1 if at + 1 < end else begin]
-                gain += change(costs, links, work.child, nodes[at], int(following), 2 * parity - 1)
+                gain += change(costs, links, work.child, nodes[at], following, 2 * parity - 1)
     return gain
 
 
 @inlined
 def _entropy_loss(population: Population, child: Child) -> float:
     loss, top = 0.0, len(population.entropy) - 1
-    for row in range(child.count[0]):
+    for row in range(child.changed[0]):
         count = population.frequency[_bucket(child.changes[row, 0], child.changes[row, 1])]
         # Two edges in one bucket can carry a count past the number of tours.
-        loss += (
-            population.entropy[min(count, top)]
-            - population.entropy[max(0, min(count + child.changes[row, 2], top))]
-        )
+        after = max(0, count + child.changes[row, 2])
+        loss += population.entropy[min(count, top)] - population.entropy[min(after, top)]
     return loss
 
 

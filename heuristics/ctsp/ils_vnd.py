@@ -61,7 +61,7 @@ def perturbed(graph: Graph, tour: IntArray, rng: np.random.Generator) -> IntArra
     bounds = np.flatnonzero(np.diff(graph.cluster[tour], prepend=-1, append=-1))
     large = np.flatnonzero(np.diff(bounds) >= _LEAST_FOR_DOUBLE_BRIDGE)
     if large.size:
-        chosen = rng.choice(large)
+        chosen = int(rng.choice(large))
         a, b, c, d = np.sort(rng.choice(np.arange(bounds[chosen], bounds[chosen + 1] + 1), 4, replace=False))
     elif len(bounds) > 2:
         first, second = np.sort(rng.choice(len(bounds) - 1, 2, replace=False))

@@ -1,7 +1,5 @@
 """Chained Lin-Kernighan: a local double bridge, a descent, and back again if the tour got longer."""
 
-import numpy as np
-
 from ...core.arrays import RandomState
 from ...core.jit import inner, kernel
 from ...core.rng import below
@@ -23,7 +21,7 @@ def kick_and_descend(costs: Costs, near: Candidates, search: Search, rng: Random
         gain = _double_bridge(costs, search, rng, below(rng, size))
         gain += descend(costs, near, search, size)
         if gain < 0:
-            undo(tour, np.int64(0))
+            undo(tour, 0)
         total += max(gain, 0)
     tour.entries[0] = 0
     return total
@@ -62,7 +60,7 @@ def _double_bridge(costs: Costs, search: Search, rng: RandomState, a: int) -> in
 def _segment_end(graph: Graph, tour: ArrayTour, rng: RandomState, origin: int, node: int) -> int:
     """A random node after `node` whose next edge is of the same kind as that of `origin`, or -1."""
     whole_clusters = crosses(graph, origin, beside(tour, origin, 1))
-    cluster = graph.cluster[origin]
+    cluster = int(graph.cluster[origin])
     room = (graph.first_node[cluster + 1] - graph.first_node[cluster]) // 4
     edges = 1 + below(rng, _SEGMENT_CLUSTERS if whole_clusters else min(_SEGMENT_NODES, room))
     while edges and node >= 0:

@@ -61,7 +61,7 @@ def descend(costs: Costs, near: Candidates, search: Search, starts: int) -> int:
     for _ in range(starts):
         if search.ends[0] == search.ends[1] or search.tour.entries[0] > JOURNAL_SIZE - 3 * MAX_STEPS:
             break
-        t1 = search.queue[search.ends[0] % len(search.queue)]
+        t1 = int(search.queue[search.ends[0] % len(search.queue)])
         search.ends[0] += 1
         search.queued[t1] = False
         for step in (1, -1):

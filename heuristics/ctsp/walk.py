@@ -16,7 +16,7 @@ _NOISE = 0.5
 class _Unvisited(NamedTuple):
     nodes: IntArray  # (nodes,) each cluster's range, with its unvisited nodes first
     place: IntArray  # (nodes,) the inverse of `nodes`
-    count: IntArray  # (clusters,)
+    remaining: IntArray  # (clusters,)
 
 
 def random_walk(costs: Costs, near: Candidates, rng: RandomState) -> IntArray:
@@ -32,8 +32,8 @@ def _walk(costs: Costs, near: Candidates, rng: RandomState, left: _Unvisited, or
     node = below(rng, len(order))
     for position in range(len(order)):
         order[position], cluster = node, graph.cluster[node]
-        left.count[cluster] -= 1
-        last = graph.first_node[cluster] + left.count[cluster]
+        left.remaining[cluster] -= 1
+        last = graph.first_node[cluster] + left.remaining[cluster]
         moved, place = left.nodes[last], left.place[node]
         left.nodes[place], left.place[moved], left.place[node] = moved, place, len(order)
         if has_twins(graph) and position % 2 == 0:
@@ -51,7 +51,7 @@ def _best_candidate(costs: Costs, near: Candidates, rng: RandomState, left: _Unv
         other = near.node[node, rank]
         if other < 0 or left.place[other] == len(cluster):
             continue
-        if cluster[other] == cluster[node] or left.count[cluster[node]] == 0:
+        if cluster[other] == cluster[node] or left.remaining[cluster[node]] == 0:
             reluctance = near.reluctance[node, rank] * (1.0 + _NOISE * uniform(rng))
             if reluctance < least:
                 best, least = other, reluctance
@@ -62,9 +62,9 @@ def _best_candidate(costs: Costs, near: Candidates, rng: RandomState, left: _Unv
 def _nearest_unvisited(costs: Costs, left: _Unvisited, node: int) -> int:
     graph, own = costs.graph, costs.graph.cluster[node]
     best, least = -1, 0
-    first, last = (own, own + 1) if left.count[own] else (0, len(left.count))
+    first, last = (own, own + 1) if left.remaining[own] else (0, len(left.remaining))
     for cluster in range(first, last):
-        for place in range(graph.first_node[cluster], graph.first_node[cluster] + left.count[cluster]):
+        for place in range(graph.first_node[cluster], graph.first_node[cluster] + left.remaining[cluster]):
             span = cost(costs, node, left.nodes[place])
             if best < 0 or span < least:
                 best, least = left.nodes[place], span

@@ -111,7 +111,7 @@ def clean_matrix(source: str, ids: Sequence[str], matrix: FloatArray) -> FloatAr
     np.fill_diagonal(matrix, 0.0)
     bad = ~((matrix >= 0) & (matrix <= MAX_MAGNITUDE))
     if bad.any():
-        tail, head = np.unravel_index(bad.argmax(), bad.shape)
+        tail, head = divmod(int(bad.argmax()), len(bad))
         raise InputError(
             f"{source}: the distance from {ids[tail]} to {ids[head]} is {matrix[tail, head]:g}. "
             f"Give a number from 0 to {MAX_MAGNITUDE:g}: a large one where there is no road."

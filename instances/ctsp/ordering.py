@@ -32,6 +32,6 @@ def quick_tour(instance: CtspInstance) -> IntArray:
     while left.size:
         fellows = left[cluster[left] == cluster[tour[-1]]]
         choices = fellows if fellows.size else left
-        tour.append(choices[instance.matrix[tour[-1], choices].argmin()])
+        tour.append(int(choices[instance.matrix[tour[-1], choices].argmin()]))
         left = left[left != tour[-1]]
     return np.array(tour)

@@ -80,6 +80,10 @@ def _from_table(name: str, table: Table, metric: str | None) -> CtspInstance:
         if "cluster" in table.columns and not row.optional("cluster"):
             raise row.error(f"vertex {vertex} is in no cluster. Fill in its cluster.")
     ids = tuple(lines)
+    if ids[-1].lower() in ("total", "totals", "sum"):
+        raise table.rows[-1].error(
+            f'"{ids[-1]}" looks like a row of totals. Remove it, or rename the vertex.'
+        )
     has_matrix = set(ids) <= set(table.others)
     axes = _axes(table, metric, required=not has_matrix)
     matrix = None

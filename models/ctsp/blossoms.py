@@ -101,7 +101,7 @@ def _choose_teeth(handles: _Handles, groups: IntArray, count: int) -> tuple[floa
         for arc in range(network.start[groups[index]], network.start[groups[index] + 1]):
             if handles.inside[network.head[arc]]:
                 continue
-            premium = handles.premium[network.edge[arc]]
+            premium = float(handles.premium[network.edge[arc]])
             total += network.weight[arc]
             if premium < -EPSILON:
                 handles.teeth[teeth] = arc
@@ -154,7 +154,7 @@ def _write_comb(handles: _Handles, groups: IntArray, count: int, teeth: int, wri
     for tooth in range(teeth):
         for arc in (handles.teeth[tooth], network.back[handles.teeth[tooth]]):
             handles.inside[network.head[arc]] = True
-            _write_once(handles, network.head[arc], writer)
+            _write_once(handles, int(network.head[arc]), writer)
         end_set(writer)
     end_cut(writer)
 

@@ -63,31 +63,31 @@ class Tree:
 
     def _expand(self, node: Node, floor: float) -> Generator[float, None, list[Node]]:
         """Cut until that stops paying, then branch. The child to dive into comes first."""
-        lp, bound, fixed = self._lp, node.bound, node.fixed.copy()
-        lp.fix(fixed)
-        for turn in itertools.count():
+        lp, bound, rounds = self._lp, node.bound, 0
+        lp.fix(node.fixed)
+        while True:
             solved = lp.solve()
             yield floor
             if not solved:
-                return [] if lp.proved_infeasible() else self._split_blindly(bound, fixed)
+                return [] if lp.proved_infeasible() else self._split_blindly(bound, node.fixed)
             proved, reduced = lp.bound_within(lp.prices())
             if proved >= self._cutoff():
                 return []
-            progress, bound = proved - bound, max(bound, proved)
-            whole = not lp.fractional().any()
-            if not whole and turn > 1 and progress < 0.1 * (self._cutoff() - bound):
-                break
-            cuts = self._separator.cuts(lp.edges, lp.values, _SHRINKINGS)
-            if not count_of(cuts):
-                break
+            progress, bound, rounds = proved - bound, max(bound, proved), rounds + 1
+            stalled = rounds > 2 and progress < 0.1 * (self._cutoff() - bound) and lp.fractional().any()
+            if stalled or not count_of(cuts := self._separator.cuts(lp.edges, lp.values, _SHRINKINGS)):
+                # An edge stays as it is if changing it would cost all that is left of the gap.
+                settled = (node.fixed == FREE) & (proved + np.abs(reduced) >= self._cutoff())
+                return self._branch(bound, np.where(settled, reduced < 0, node.fixed))
             lp.drop_idle_cuts()
             lp.add_cuts(cuts)
-        if whole:
+
+    def _branch(self, bound: float, fixed: IntArray) -> list[Node]:
+        lp = self._lp
+        if not lp.fractional().any():
             self._incumbent.offer(lp.tour())
-            if bound >= self._cutoff():
-                return []
-        settled = (fixed == FREE) & (proved + np.abs(reduced) >= self._cutoff())
-        fixed[settled] = reduced[settled] < 0
+        if bound >= self._cutoff():
+            return []
         lp.fix(fixed)
         fractional = np.flatnonzero((fixed == FREE) & lp.fractional())
         if not fractional.size:

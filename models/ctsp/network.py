@@ -60,7 +60,7 @@ def cut_below(network: Network, flow: Flow, source: int, limit: float) -> int:
         if sink >= 0:
             amount, node = limit, sink
             while node != source:
-                amount = min(amount, flow.residual[flow.via[node]])
+                amount = min(amount, float(flow.residual[flow.via[node]]))
                 node = network.head[network.back[flow.via[node]]]
             while sink != source:
                 flow.residual[flow.via[sink]] -= amount

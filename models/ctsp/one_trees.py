@@ -83,14 +83,14 @@ def _update_fringe(
     Returns who joins next, and the lightest of these edges that leave the cluster; any, if there is only one.
     """
     newest, closing_tier = fringe.node[outside], _INSIDE if len(multipliers.cluster) == 1 else _CROSSING
-    at_node, at_cluster = multipliers.node[newest], multipliers.cluster[graph.cluster[newest]]
+    at_node, at_cluster = float(multipliers.node[newest]), float(multipliers.cluster[graph.cluster[newest]])
     best, best_tier, best_weight, lightest = 0, _NO_EDGE, math.inf, math.inf
     for index in range(outside):
-        node = fringe.node[index]
+        node = int(fringe.node[index])
         weight = min(length(graph, newest, node), ceiling) + at_node + multipliers.node[node]
         tier = _TWINS if are_twins(graph, newest, node) else _INSIDE
         if crosses(graph, newest, node):
-            tier, weight = _CROSSING, weight + at_cluster + multipliers.cluster[graph.cluster[node]]
+            tier, weight = _CROSSING, weight + at_cluster + float(multipliers.cluster[graph.cluster[node]])
         if weight < lightest and tier == closing_tier:
             lightest = weight
         if _before(tier, weight, fringe.tier[index], fringe.weight[index]):

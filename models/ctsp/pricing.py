@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, kernel
-from ...instances.ctsp.graph import Graph, are_twins, length
+from ...instances.ctsp.graph import Graph, are_twins, crosses, length
 from .cuts import SMALL_SET, Cuts, ranges, row_bounds
 from .network import starts
 
@@ -63,8 +63,8 @@ def prices_of(graph: Graph, ceiling: float, cuts: Cuts, equations: int, duals: F
 @inlined
 def _least_reduced_cost(graph: Graph, prices: Prices, a: int, b: int) -> float:
     """Without the cuts' sets, which can only add to it."""
-    reduced = min(length(graph, a, b), prices.ceiling) - prices.node[a] - prices.node[b]
-    return reduced + prices.cluster[graph.cluster[a]] if graph.cluster[a] == graph.cluster[b] else reduced
+    inside = 0.0 if crosses(graph, a, b) else float(prices.cluster[graph.cluster[a]])
+    return min(length(graph, a, b), prices.ceiling) - float(prices.node[a] + prices.node[b]) + inside
 
 
 @inlined
@@ -72,7 +72,7 @@ def _shared_weight(prices: Prices, a: int, b: int) -> float:
     total, one, other = 0.0, prices.set_start[a], prices.set_start[b]
     while one < prices.set_start[a + 1] and other < prices.set_start[b + 1]:
         first, second = prices.sets[one], prices.sets[other]
-        total += prices.weight[first] if first == second else 0.0
+        total += float(prices.weight[first]) if first == second else 0.0
         one += first <= second
         other += second <= first
     return total

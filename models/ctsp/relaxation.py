@@ -5,6 +5,7 @@ Its value is not a bound until all edges are priced: see `pricing`.
 """
 
 import math
+from typing import Any
 
 import highspy
 import numpy as np
@@ -37,7 +38,7 @@ class Relaxation:
         self.objective = -math.inf
         self._unit = tour_length / self.size / _MEAN_COST
         self._deadline = deadline
-        self._highs = new_highs(
+        self._highs: Any = new_highs(
             presolve="off", simplex_dual_edge_weight_strategy=_DEVEX, simplex_scale_strategy=0
         )
         self._network = network_of(self.size, self.edges, self.values)

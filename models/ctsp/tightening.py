@@ -21,7 +21,7 @@ class _Comb(NamedTuple):
     population: IntArray  # (nodes + 2,) how many nodes have each role
     touched: IntArray  # (nodes,) first the nodes on the comb's rim, then the rest that have a role
     is_touched: BoolArray  # (nodes,)
-    count: IntArray  # (1,) of `touched`
+    filled: IntArray  # (1,) how much of `touched` is in use
 
 
 def tightened(combs: Cuts, support: Network, rng: RandomState) -> Cuts:
@@ -55,26 +55,26 @@ def _tighten(combs: Cuts, support: Network, comb: _Comb, rng: RandomState, write
             _touch(comb, combs.members[index])
         if change < -1e-3:
             _write(comb, teeth, writer)
-        for index in range(comb.count[0]):
+        for index in range(comb.filled[0]):
             node = comb.touched[index]
             comb.population[comb.role[node]], comb.role[node], comb.is_touched[node] = 0, 0, False
-        comb.count[0] = 0
+        comb.filled[0] = 0
 
 
 @inner
 def _anneal(support: Network, comb: _Comb, rng: RandomState) -> float:
     """Nodes copy a neighbour's place in the handle, its tooth or both. Returns the change in crossings."""
-    moves, total = min(_MAX_MOVES, _MOVES_PER_NODE * comb.count[0]), 0.0
+    moves, total = min(_MAX_MOVES, _MOVES_PER_NODE * comb.filled[0]), 0.0
     for move in range(moves):
-        node = comb.touched[below(rng, comb.count[0])]
+        node = int(comb.touched[below(rng, comb.filled[0])])
         arc = support.start[node] + below(rng, support.start[node + 1] - support.start[node])
-        old, theirs = comb.role[node], comb.role[support.head[arc]]
+        old, theirs = comb.role[node], int(comb.role[support.head[arc]])
         new = (theirs, old & ~1 | theirs & 1, theirs & ~1 | old & 1)[below(rng, 3)]
         if new == old or (old > 1 and comb.population[old] == 1):
             continue
         change = 0.0
         for arc in range(support.start[node], support.start[node + 1]):
-            other = comb.role[support.head[arc]]
+            other = int(comb.role[support.head[arc]])
             change += support.weight[arc] * (_borders(new, other) - _borders(old, other))
         # In the last third, a level move is taken only if it makes the comb smaller.
         heat = _TEMPERATURE * (1.0 - 1.5 * move / moves)
@@ -98,14 +98,14 @@ def _borders(one: int, other: int) -> int:
 @inlined
 def _touch(comb: _Comb, node: int) -> None:
     if not comb.is_touched[node]:
-        comb.is_touched[node], comb.touched[comb.count[0]] = True, node
-        comb.count[0] += 1
+        comb.is_touched[node], comb.touched[comb.filled[0]] = True, node
+        comb.filled[0] += 1
 
 
 @inlined
 def _write(comb: _Comb, teeth: int, writer: CutWriter) -> None:
     for tooth in range(teeth + 1):
-        for index in range(comb.count[0]):
+        for index in range(comb.filled[0]):
             role = comb.role[comb.touched[index]]
             if role >> 1 == tooth if tooth else role & 1 == 1:
                 write_member(writer, comb.touched[index])

@@ -83,6 +83,7 @@ def test_a_pasted_header_gives_way_to_the_rows_with_a_warning(read):
         (MATRIX.format("UPPER_ROW", "1").replace(": 4", ": 1000000000"), "past the limit of 5,000"),
         ("id,x,y,cluster\na,0,0,1\nb,1,1,\n", "line 3: vertex b is in no cluster"),
         ("id,x,y,cluster\na,0,0,1\na,0,0,2\n", "line 3: vertex a is also on line 2"),
+        ("id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: .* a row of totals"),
         ("id,lat,lon,cluster\na,91,0,1\n", "line 2: lat is 91"),
         ("id,cluster,a\na,1,0\nb,1,3\n", '"b" has none'),
         ("", "there are no vertices"),
