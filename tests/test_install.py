@@ -81,7 +81,7 @@ def test_a_clean_install_solves_every_problem(request, tmp_path_factory, tmp_pat
     home = tmp_path_factory.getbasetemp() / "clean"
     run(sys.executable, "-m", "venv", "--clear", home)
     run(home / "bin" / "pip", "install", "--no-compile", *pins, request.getfixturevalue(origin))
-    options = {"cwd": tmp_path, "env": os.environ | {"TIGHTGAP_CACHE": str(home.with_name("kernels"))}}
+    options = {"cwd": tmp_path, "env": {"TIGHTGAP_CACHE": str(home.with_name("kernels")), **os.environ}}
     command, limits = home / "bin" / "tightgap", ["--time-limit", 5, "--json", "--out", "out"]
     assert json.loads(run(command, "demo", *limits, **options))["solution"]
     for problem in NAMES:

@@ -38,7 +38,8 @@ def model_side(exchange: Exchange, plans: bool = True) -> Iterator[None]:
     # The integrated LP is slow to learn limits on driving, which the independent one has from the start.
     limits = exchange.data.duty.limits
     share = 0.3 if limits.max_stretch < limits.max_work - limits.signing else 0.05
-    yield from independent_bound(exchange, deadline.part(share))
+    steps = deadline.iterations and math.ceil(share * deadline.iterations)
+    yield from itertools.islice(independent_bound(exchange, deadline.part(share)), steps)
     lp = Integrated(exchange, pricer)
     yield from lp.open(deadline.part(0.6))
     if not plans:

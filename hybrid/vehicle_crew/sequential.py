@@ -52,9 +52,17 @@ def _drivable_blocks(exchange: Exchange, deadline: Deadline) -> IntArray:
 
 
 def _blocks(exchange: Exchange, layover: IntArray) -> IntArray:
-    """The optimum of `vehicles`, less the returns to the depot past their cap, if new buses are cheaper."""
+    """The optimum of `vehicles`, with more buses where the plan's own costs clearly ask for them.
+
+    That is where they save more than a duty costs, or are cheaper than returns to the depot past the cap.
+    """
     bus, prices = exchange.data.bus._replace(layover=layover), exchange.data.prices
-    following = cheapest_blocks(bus, minimum_fleet(bus)).following
+    fleet = minimum_fleet(bus)
+    following, cost = cheapest_blocks(bus, fleet, prices.per_vehicle)
+    if prices.per_vehicle < exchange.duty_cost / 2:
+        # A trifle on each bus makes the fewest of them win a tie.
+        freely = cheapest_blocks(bus, exchange.trips, prices.per_vehicle + 1e-6 * exchange.duty_cost)
+        following = freely.following if freely.bound < cost - exchange.duty_cost else following
     if prices.excess_block > prices.per_vehicle:
         linked = np.flatnonzero(following >= 0).tolist()
         returns = [trip for trip in linked if bus_link(bus, trip, following[trip])[0] == VIA_DEPOT]

@@ -1,4 +1,7 @@
-"""Against a real `dask scheduler` and two `dask worker` processes, on loopback only."""
+"""Against a real `dask scheduler` and two `dask worker` processes, on loopback only.
+
+The tests share one cluster, so those that kill a part of it come last.
+"""
 
 import json
 import os
@@ -97,6 +100,15 @@ def test_no_row_is_lost_or_doubled_when_a_worker_is_killed(cluster, tmp_path):
         _, log = bench.communicate(timeout=300)
     assert bench.returncode == 0, log
     assert sorted(json.loads(line)["seed"] for line in rows.read_text().splitlines()) == list(range(8))
+
+
+def test_a_scheduler_that_dies_is_an_input_error(cluster):
+    def kill_scheduler(news):
+        if news:
+            cluster.scheduler.kill()
+
+    with pytest.raises(tightgap.InputError, match="no longer answers"):
+        list(run_tasks(chores.nap, [600], scheduler=cluster.address, listen=kill_scheduler))
 
 
 def test_an_address_where_no_scheduler_listens_is_an_input_error(monkeypatch):

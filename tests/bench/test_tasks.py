@@ -6,6 +6,7 @@ import time
 import chores
 import pytest
 
+from support import ROOT
 from tightgap import InputError
 from tightgap.hybrid.tasks import run_tasks
 
@@ -51,3 +52,15 @@ def test_a_script_without_a_main_guard_is_told_so(tmp_path):
     script.write_text("from tightgap.hybrid.tasks import run_tasks\nlist(run_tasks(abs, [1], jobs=2))\n")
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
     assert "put the call under" in done.stderr
+
+
+def test_workers_end_when_their_parent_is_killed():
+    script = (
+        "import chores, os; from tightgap.hybrid.tasks import run_tasks\n"
+        "list(run_tasks(chores.nap, [600, 600], jobs=2, listen=lambda news: news and os._exit(9)))"
+    )
+    # The workers hold the pipes too, so this returns only once they have ended.
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, cwd=ROOT / "tests", timeout=120
+    )
+    assert done.returncode == 9

@@ -83,7 +83,7 @@ def test_the_depot_is_found_by_id_or_name_and_otherwise_refused():
         return VehicleInstance(timetable, plain.rules.model_validate({"vehicle": {"depot": depot}}))
 
     assert with_depot("B").depot.name == with_depot("mill").depot.name == "B"
-    assert [with_depot(depot).pull_out("A") for depot in ("A", None, "B")] == [0, 18, 35]
+    assert [with_depot(depot).pull_out("A") for depot in ("A", None, "B")] == [0, 18 * 60, 35 * 60]
     with pytest.raises(tightgap.InputError, match=r'"B" \(Mill\)'):
         with_depot("Mil")
 
