@@ -48,8 +48,6 @@ class Problem(Generic[InstanceT, SolutionT]):
 
     first_bounds: Callable[["Run[InstanceT, SolutionT]"], None]
     """Raises a cheap bound on every objective, without compiling anything. It runs whatever the deadline."""
-    small_size: int = 10
-    """The size at which `exact` takes about a second: `validate`'s default."""
     methods: Mapping[str, Callable[["Run[InstanceT, SolutionT]"], None]]
     """`hybrid`, `exact`, `heuristic` and the papers' methods."""
 

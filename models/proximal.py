@@ -111,7 +111,7 @@ def _descend(
                 curvatures[column] = stiffness * (1 + _squared_norm(columns.rows[first:last], counts))
             change = max(-values[column], -slope / curvatures[column])
             values[column] += change
-            price -= stiffness * change
+            price -= stiffness * float(change)
             for entry in range(first, last):
                 duals[np.uint32(columns.rows[entry])] -= stiffness * change
             order[position], order[active] = order[active], column
@@ -128,4 +128,4 @@ def _squared_norm(rows: IntArray, counts: IntArray) -> int:
         counts[row] += 1
     for row in rows:
         counts[row] = 0
-    return norm
+    return int(norm)

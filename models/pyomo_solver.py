@@ -1,6 +1,7 @@
-"""Solving a Pyomo model with HiGHS under a deadline."""
+"""Loading Pyomo, and solving a model with HiGHS under a deadline."""
 
 import math
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from ..core.deadline import Deadline
@@ -11,6 +12,11 @@ class Outcome(NamedTuple):
     """Whether the model's variables now hold a feasible solution."""
     bound: float
     """The solver's lower bound: infinite when the model is infeasible, minus infinity when it has none."""
+
+
+def pyomo() -> Any:
+    """`pyomo.environ`, which is slow to import, so it waits until a model is built."""
+    return import_module("pyomo.environ")
 
 
 def solve_model(model: Any, deadline: Deadline) -> Outcome:

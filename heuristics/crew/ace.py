@@ -81,7 +81,7 @@ def _evolve(shop: Workshop, state: Evolution, generations: int) -> int:
         _score(shop, children)
         passed_on = math.ceil(_SHARE * children.size[0])
         for place in np.argsort(children.costs[: children.size[0]])[:passed_on]:
-            append(best, children.members[place], children.costs[place])
+            append(best, children.members[place], float(children.costs[place]))
         keep(shop.random, children, passed_on)
         for place in range(passed_on):
             append(base, children.members[place], children.costs[place])

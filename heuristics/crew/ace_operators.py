@@ -111,17 +111,17 @@ def _has_time(data: DutyData, individual: IntArray, duty: int, trip: int) -> boo
         if data.start[trip] < pause + data.limits.min_break and pause < data.end[trip]:
             return False
         start, end = min(start, pause), max(end, pause + data.limits.min_break)
-    return end - start + data.limits.signing <= data.limits.max_spread
+    return bool(end - start + data.limits.signing <= data.limits.max_spread)
 
 
 @inner
 def _place_break(shop: Workshop, length: int) -> int:
     """The start of a break for the drafted duty: as near its middle as a gap allows, else at one end."""
     data, draft, needed = shop.data, shop.draft, shop.data.limits.min_break
-    start, end = data.start[draft[0]], data.end[draft[length - 1]]
+    start, end = int(data.start[draft[0]]), int(data.end[draft[length - 1]])
     middle, best = (start + end - needed) // 2, _NO_BREAK
     for position in range(1, length):
-        earliest, latest = data.end[draft[position - 1]], data.start[draft[position]] - needed
+        earliest, latest = int(data.end[draft[position - 1]]), int(data.start[draft[position]]) - needed
         nearest = min(max(middle, earliest), latest)
         if earliest <= latest and abs(nearest - middle) < abs(best - middle):
             best = nearest
@@ -182,7 +182,7 @@ def fitness(shop: Workshop, individual: IntArray) -> float:
         else:
             missing += 1 + shop.urgency[trip]
     duties_to_come = missing * shop.mean_duration / max(day, 1)
-    return cost + GAMMA * duties_to_come * (ALPHA * day + limits.signing + pause)
+    return float(cost) + GAMMA * duties_to_come * (ALPHA * day + limits.signing + pause)
 
 
 def _off_peak(data: DutyData) -> FloatArray:

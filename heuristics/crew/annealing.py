@@ -113,7 +113,7 @@ def _stage(
         trip = below(random, len(plan.duty_of))
         if faulty and cooling.repair and uniform(random) < 0.3:
             slot = tally.faulty[below(random, faulty)]
-            trip = plan.trips[slot, below(random, plan.length[slot])]
+            trip = plan.trips[slot, below(random, int(plan.length[slot]))]
         if unused >= 0 and plan.length[unused] == 0 and uniform(random) < 0.02:
             one, two = propose_cut(plan, trip, unused, random)
         else:

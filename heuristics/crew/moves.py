@@ -19,7 +19,7 @@ _NEAR = 24
 
 class Neighbours(NamedTuple):
     trips: IntArray  # (2, trips, _NEAR) the nearest trips that may follow each, and that may precede it
-    count: IntArray  # (2, trips)
+    found: IntArray  # (2, trips)
     reach: IntArray  # (2, trips) how many places further the trips within one spread go
 
 
@@ -55,9 +55,9 @@ def neighbours_of(data: DutyData) -> Neighbours:
             for distance in range(1, near.reach[back, trip] + 1):
                 other = trip - distance if back else trip + distance
                 if missing_time(data, min(trip, other), max(trip, other)) <= 0:
-                    near.trips[back, trip, near.count[back, trip]] = other
-                    near.count[back, trip] += 1
-                    if near.count[back, trip] == _NEAR:
+                    near.trips[back, trip, near.found[back, trip]] = other
+                    near.found[back, trip] += 1
+                    if near.found[back, trip] == _NEAR:
                         break
     return near
 
@@ -74,13 +74,13 @@ def _position(plan: Plan, slot: int, trip: int) -> int:
 def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tuple[Run, Run]:
     """An exchange that links `trip` to a neighbour. Both runs are in one slot if there is none."""
     back, other = below(random, 2), trip
-    if near.count[back, trip] and uniform(random) < 0.75:
-        other = near.trips[back, trip, below(random, near.count[back, trip])]
+    if near.found[back, trip] and uniform(random) < 0.75:
+        other = near.trips[back, trip, below(random, near.found[back, trip])]
     elif near.reach[back, trip]:
         other = trip + (1 - 2 * back) * (1 + below(random, near.reach[back, trip]))
     early, late = plan.duty_of[min(trip, other)], plan.duty_of[max(trip, other)]
     cut, other_cut = _position(plan, early, min(trip, other)) + 1, _position(plan, late, max(trip, other))
-    end, other_end = plan.length[early], plan.length[late]
+    end, other_end = int(plan.length[early]), int(plan.length[late])
     kind = uniform(random)
     if kind < 0.3:
         return Run(early, cut, end), Run(late, other_cut, other_end)
@@ -113,7 +113,7 @@ def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tup
 def propose_cut(plan: Plan, trip: int, unused: int, random: RandomState) -> tuple[Run, Run]:
     """An exchange that starts a duty, in the slot `unused`, with a run from `trip` on."""
     slot = plan.duty_of[trip]
-    first, last = _position(plan, slot, trip), plan.length[slot]
+    first, last = _position(plan, slot, trip), int(plan.length[slot])
     if uniform(random) < 0.5:
         last = first + 1 + below(random, last - first)
     return Run(slot, first, last), Run(unused, 0, 0)

@@ -1,18 +1,7 @@
 """Pickup and delivery with time windows."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
 from ...instances.pdptw import PdptwInstance, PdptwSolution, check, files, generate, read
-from ..problems import Problem
-
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-
-def _lazy(module: str, function: str) -> "Callable[[Any], None]":
-    return lambda run: getattr(import_module(module, __package__), function)(run)
-
+from ..problems import Problem, lazy_methods
 
 PROBLEM = Problem[PdptwInstance, PdptwSolution](
     read=read,
@@ -25,9 +14,6 @@ PROBLEM = Problem[PdptwInstance, PdptwSolution](
     check=check,
     describe=files.describe,
     solution_files=files.solution_files,
-    first_bounds=_lazy(".first", "first_bounds"),
-    methods={
-        name: _lazy(".methods", name.replace("-", "_"))
-        for name in ("hybrid", "exact", "heuristic", "ils-vnd", "ils-rvnd")
-    },
+    first_bounds=lazy_methods(f"{__name__}.first", "first_bounds")["first_bounds"],
+    methods=lazy_methods(f"{__name__}.methods", "hybrid", "exact", "heuristic", "ils-vnd", "ils-rvnd"),
 )

@@ -42,7 +42,7 @@ def link_cost(data: DutyData, before: int, after: int) -> float:
         cost += weights.place_change * data.apart[data.destination[before], data.origin[after]]
     if len(data.succession):
         cost += weights.succession * max(data.succession[before, after], 0.0)
-    return cost
+    return float(cost)
 
 
 @inlined
@@ -123,4 +123,4 @@ def measure(data: DutyData, trips: IntArray, length: int) -> tuple[float, int, i
     lack = max(0, limits.min_spread - spread)
     if limits.break_required:
         lack += max(0, limits.min_break - longest_gap)
-    return cost + closing_cost(data, work, driving, splits), excess, lack
+    return cost + closing_cost(data, int(work), int(driving), splits), int(excess), int(lack)

@@ -32,6 +32,7 @@ class CrewInstance(Instance):
     """If set, the only pairs of trips that may follow each other, with what each pair costs."""
 
     def __post_init__(self) -> None:
+        self.timetable.require_few_terminals()
         counted = self.rules.duty.objective == "duties" and self.crews is None
         travels = self.rules.duty.change_place == "travel" and len(self.stops) > 1
         assumed = (self.travel.assumption(),) if travels or self.timetable.stops else ()

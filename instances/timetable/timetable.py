@@ -3,7 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ...core.errors import InputError
+
 MAX_TRIPS = 50_000
+MAX_TERMINALS = 2_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +45,14 @@ class Timetable:
     def terminals(self) -> set[str]:
         """The stops where a trip starts or ends."""
         return {stop for trip in self.trips for stop in (trip.start_stop, trip.end_stop)}
+
+    def require_few_terminals(self) -> None:
+        """Solvers keep a table of the times between all terminals."""
+        if len(self.terminals) > MAX_TERMINALS:
+            raise InputError(
+                f"{self.name}: trips start or end at more than {MAX_TERMINALS:,} stops, "
+                "which is the limit. Plan one depot's routes at a time, with --routes."
+            )
 
 
 def listed(words: Sequence[str], most: int = 5) -> str:

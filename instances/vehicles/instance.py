@@ -11,8 +11,6 @@ from ..rules import Rules
 from ..timetable import Timetable, Travel, Trip
 from .depot import Depot, place_depot
 
-MAX_TERMINALS = 2_000
-
 
 class Block(Solution):
     id: str = ""
@@ -34,11 +32,7 @@ class VehicleInstance(Instance):
     rules: Rules
 
     def __post_init__(self) -> None:
-        if len(self.timetable.terminals) > MAX_TERMINALS:
-            raise InputError(
-                f"{self.timetable.name}: trips start or end at more than {MAX_TERMINALS:,} stops, "
-                "which is the limit. Plan one depot's routes at a time, with --routes."
-            )
+        self.timetable.require_few_terminals()
         assumed = (
             Travel(self.timetable, self.rules.travel).assumption(),
             self.depot.assumption,

@@ -7,6 +7,7 @@ from ...core.deadline import Deadline
 from ...core.errors import InputError
 from ...instances.crew import CrewInstance, CrewSolution
 from ...instances.crew.arrays import duty_data
+from ..pyomo_solver import pyomo
 
 MAX_DUTIES = 200_000
 
@@ -18,10 +19,9 @@ def build_model(instance: CrewInstance) -> Any:
     `crews` if their number is fixed. Expressions: `duty_count` and `cost`. Where the fewest duties come
     first, `objective` charges each duty more than any plan costs.
     """
-    import pyomo.environ as pyo
-
     from .enumeration import all_duties
 
+    pyo = pyomo()
     columns = all_duties(duty_data(instance), MAX_DUTIES, Deadline())
     if columns is None:
         raise InputError(
@@ -38,7 +38,7 @@ def build_model(instance: CrewInstance) -> Any:
             f"No legal duty can hold trip {stranded[0]}, so there is no model. `solve` says why."
         )
 
-    model: Any = pyo.ConcreteModel(instance.name)
+    model = pyo.ConcreteModel(instance.name)
     model.trips = pyo.Set(initialize=list(holding))
     model.duties = pyo.Set(initialize=range(len(duties)))
     model.trips_of = pyo.Set(

@@ -50,7 +50,7 @@ def dive(
             if (fixed < wanted or values[column] > _SURE) and not taken[trips].any():
                 taken[trips], fixed = True, fixed + 1
                 duties.append(names[trips].tolist())
-                cutoff -= node.master.columns.costs[column]
+                cutoff -= float(node.master.columns.costs[column])
         if not fixed:
             break
     return duties

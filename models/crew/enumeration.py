@@ -76,7 +76,7 @@ def _descend(data: DutyData, table: Completion, duals: FloatArray, search: _Sear
             continue
         else:
             gap, cost = data.start[trip] - data.end[label.trip], cost + link_cost(data, label.trip, trip)
-        if extend(data, table, label, trip, gap, cost, path[depth + 1]) >= search.threshold:
+        if extend(data, table, label, trip, int(gap), float(cost), path[depth + 1]) >= search.threshold:
             continue
         depth += 1
         search.following[depth] = trip + 1

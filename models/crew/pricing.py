@@ -120,15 +120,17 @@ class Pricer:
                 return Priced(found, best, priced.least)
             if not self._fill(offset, deadline):
                 return None
+            lowest = -np.inf
             for width in sorted({min(widest, 16 * 6**power) for power in range(4)}):
                 part = self.price(best - slack, width, deadline, window)
                 if part is None:
                     return None
                 if part.columns.size:
                     found, best = found.joined(part.columns), part.best
-                if part.least >= min(least, best - slack):
+                lowest = part.least
+                if lowest >= min(least, best - slack):
                     break
-            least = min(least, part.least)
+            least = min(least, lowest)
         return Priced(found, best, max(least, priced.least))
 
     def _fill(self, offset: int, deadline: Deadline) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...instances.ctsp import CtspInstance, Tour
+from ..pyomo_solver import pyomo
 
 MAX_VERTICES = 500
 
@@ -26,10 +27,8 @@ def build_model(instance: CtspInstance) -> Any:
     """Sets `vertices`, `arcs`, `clusters`; variables `arc`, `position`; objective `length`; constraints
     `leave`, `enter`, `no_subtour`, `one_stretch`. All are indexed by the input's own ids.
     """
-    import pyomo.environ
-
     require_small(instance, "Chisman's MIP")
-    pyo: Any = pyomo.environ
+    pyo = pyomo()
     ids, size = instance.ids, instance.size
     distance = instance.full_matrix().tolist()
     # A lone vertex follows itself.

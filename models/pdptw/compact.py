@@ -6,20 +6,20 @@ delivery. `position` rises along the arcs, which gives precedence and forbids cy
 no time. The model is exact, for any matrices.
 """
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...instances.pdptw.instance import PdptwInstance, PdptwSolution
+from ..pyomo_solver import pyomo
 
 MOST_REQUESTS = 250
 
 
 def build_model(instance: PdptwInstance) -> Any:
     """The objective is `distance`, plus `vehicle_cost * vehicles` when the fleet comes first."""
-    pyo: Any = import_module("pyomo.environ")
+    pyo = pyomo()
 
     if instance.size > MOST_REQUESTS:
         raise InputError(f"{instance.name}: the compact model takes at most {MOST_REQUESTS} requests.")

@@ -18,6 +18,7 @@ from ...core.errors import InputError
 from ...instances.vehicle_crew import VehicleCrewInstance, VehicleCrewSolution
 from ...instances.vehicle_crew.arrays import JointData, joint_data
 from ...instances.vehicles.arrays import DIRECT, VIA_DEPOT
+from ..pyomo_solver import pyomo
 from ..vehicles import twin
 from .arcs import duty_graph
 from .duties import Listed, ending, list_duties
@@ -59,8 +60,7 @@ def model_within(
 
     None if listing them takes more `labels`, or longer than the deadline.
     """
-    import pyomo.environ as pyo
-
+    pyo = pyomo()
     if (found := pricer.paths(threshold, labels, deadline)) is None:
         return None
     links = link_table(data)
@@ -81,8 +81,7 @@ def model_within(
 
 
 def _add_costs(model: Any, data: JointData, listed: Listed, returns: Any, splits: Any) -> None:
-    import pyomo.environ as pyo
-
+    pyo = pyomo()
     prices = data.prices
     model.excess_split_blocks = pyo.Var(domain=pyo.NonNegativeReals)
     model.excess_split_duties = pyo.Var(domain=pyo.NonNegativeReals)
@@ -107,8 +106,7 @@ def _tie_duties_to_links(
     model: Any, ids: list[str], data: JointData, links: LinkTable, listed: Listed
 ) -> None:
     """Each sum holds the duties that assume one start or end of a piece, less the links that make it."""
-    import pyomo.environ as pyo
-
+    pyo = pyomo()
     sums: dict[tuple[int, ...], list[Any]] = defaultdict(list)
     for number, duty in enumerate(listed.duties.lists()):
         for trip, pulls_out, *end in (listed.pieces[piece] for piece in duty):
@@ -132,8 +130,7 @@ def _tie_duties_to_links(
 
 def _follow_drivers(model: Any, ids: list[str], data: JointData, listed: Listed) -> Any:
     """Add the changes of vehicle. Returns the number of split duties."""
-    import pyomo.environ as pyo
-
+    pyo = pyomo()
     limits, pieces, splits = data.duty.limits, listed.pieces, 0
     pairs: dict[tuple[str, str], list[Any]] = defaultdict(list)
     hurried: dict[tuple[str, str], list[Any]] = defaultdict(list)

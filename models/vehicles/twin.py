@@ -10,14 +10,14 @@ from typing import Any
 from ...core.errors import InputError
 from ...instances.vehicles import VehicleInstance, VehicleSolution
 from ...instances.vehicles.arrays import IMPOSSIBLE, BusData, bus_data, bus_link, chains, successors
+from ..pyomo_solver import pyomo
 
 MAX_TRIPS = 1_000
 
 
 def build_model(instance: VehicleInstance) -> Any:
     """Variables `link[i, j]`, `first[i]` and `last[i]` by trip id; expressions `vehicles` and `cost`."""
-    import pyomo.environ as pyo
-
+    pyo = pyomo()
     if len(instance.trips) > MAX_TRIPS:
         raise InputError(
             f"The Pyomo model takes at most {MAX_TRIPS:,} trips, and there are {len(instance.trips):,}. "
@@ -31,8 +31,7 @@ def build_model(instance: VehicleInstance) -> Any:
 
 def add_blocks(model: Any, instance: VehicleInstance, data: BusData, cost_name: str) -> float:
     """Add the blocks' variables, constraints and expressions. Returns a cost that no blocks exceed."""
-    import pyomo.environ as pyo
-
+    pyo = pyomo()
     ids = [trip.id for trip in instance.trips]
     pull_out = dict(zip(ids, data.pull_out_cost[data.origin].tolist(), strict=True))
     pull_in = dict(zip(ids, data.pull_in_cost[data.destination].tolist(), strict=True))
