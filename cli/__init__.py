@@ -1,5 +1,6 @@
 """The `tightgap` command. It holds no logic of its own, and imports nothing heavy until a command runs."""
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,8 @@ from .exits import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
 
 
 def main() -> None:
+    # Libraries make many lasting objects. Sifting them, on import and at exit, would take half a second.
+    gc.set_threshold(100_000)
     signals.install()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -22,6 +25,7 @@ def main() -> None:
         # Shutting down in order would take time, and a solver inside native code could crash it.
         _flushed()
         os._exit(status)
+    gc.freeze()
     sys.exit(status)
 
 
