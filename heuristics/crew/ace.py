@@ -32,16 +32,21 @@ class Evolution(NamedTuple):
     best: Population
     children: Population
     feasible: Population
+    enough: int
+    """No plan needs to have fewer duties."""
+    fewest: IntArray  # (1,) the duties of the best plan so far, or `enough`
     second_stage: BoolArray  # (1,) whether any individual has held every trip
 
 
 def ace(
-    data: DutyData, deadline: Deadline, random: RandomState
+    data: DutyData, enough: int, deadline: Deadline, random: RandomState
 ) -> Iterator[tuple[int, list[list[list[int]]]]]:
     """After each slice of work, yields the generations so far and the plans just found. It never ends."""
     shop, shape = ops.new_workshop(data, random), (ops.ROWS, len(data.start) + 1)
     base, best, children, feasible = (new_population(_ROOM, shape) for _ in range(4))
-    state = Evolution(base, best, children, feasible, np.zeros(1, bool))
+    state = Evolution(
+        base, best, children, feasible, enough, np.array([len(data.start) + 1]), np.zeros(1, bool)
+    )
     pacer, generations = Pacer(deadline, 1 + 100_000 // len(data.start)), 0
     while True:
         feasible.size[0] = 0
@@ -58,9 +63,8 @@ def _evolve(shop: Workshop, state: Evolution, generations: int) -> int:
         _single_trip(shop, single, below(shop.random, len(shop.data.start)))
         append(base, single, 0.0)
     for _ in range(generations):
-        ops.forget(shop)
         for population in (base, best):
-            _score(shop, population)
+            _score(shop, state, population)
         children.size[0] = 0
         from_base, from_best = roulette(shop.random, base, 0), roulette(shop.random, best, 0)
         for place in np.argsort(base.costs[: base.size[0]])[: round(_SHARE * _CAPACITY_A)]:
@@ -69,6 +73,7 @@ def _evolve(shop: Workshop, state: Evolution, generations: int) -> int:
             if best.size[0]:
                 _cross(shop, state, parent, best.members[from_best])
             if state.second_stage[0]:
+                ops.urge(shop, parent)
                 _complete(shop, state, parent)
                 _complete(shop, state, parent)
             else:
@@ -78,7 +83,7 @@ def _evolve(shop: Workshop, state: Evolution, generations: int) -> int:
             if uniform(shop.random) < _MUTATION_CHANCE and child[TOTALS, TRIPS] < len(shop.data.start):
                 ops.add_trip(shop, child, _missing_trip(shop, child))
                 _judge(shop, state, child)
-        _score(shop, children)
+        _score(shop, state, children)
         passed_on = math.ceil(_SHARE * children.size[0])
         for place in np.argsort(children.costs[: children.size[0]])[:passed_on]:
             append(best, children.members[place], float(children.costs[place]))
@@ -91,9 +96,9 @@ def _evolve(shop: Workshop, state: Evolution, generations: int) -> int:
 
 
 @inner
-def _score(shop: Workshop, population: Population) -> None:
+def _score(shop: Workshop, state: Evolution, population: Population) -> None:
     for member in range(population.size[0]):
-        population.costs[member] = ops.fitness(shop, population.members[member])
+        population.costs[member] = ops.fitness(shop, population.members[member], not state.second_stage[0])
 
 
 @inner
@@ -121,13 +126,16 @@ def _cross(shop: Workshop, state: Evolution, one: IntArray, other: IntArray) -> 
     for parent, donor in ((one, other), (other, one)):
         append(children, parent, 0.0)
         child = children.members[children.size[0] - 1]
+        if state.second_stage[0]:
+            ops.drop_some_duties(shop, child)
+        before = child[TOTALS, TRIPS]
         for duty in range(donor[TOTALS, DUTIES]):
             trip = donor[ops.FIRST, duty]
             while trip >= 0:
                 if not ops.holds(child, trip):
                     ops.add_trip(shop, child, trip)
                 trip = donor[ops.FOLLOWING, trip]
-        if parent[TOTALS, TRIPS] == child[TOTALS, TRIPS] < len(shop.data.start):
+        if before == child[TOTALS, TRIPS] < len(shop.data.start):
             children.size[0] -= 1
         else:
             _judge(shop, state, child)
@@ -139,6 +147,7 @@ def _complete(shop: Workshop, state: Evolution, parent: IntArray) -> None:
     children, count = state.children, len(shop.data.start)
     append(children, parent, 0.0)
     child = children.members[children.size[0] - 1]
+    ops.drop_some_duties(shop, child)
     first, backward = below(shop.random, count), below(shop.random, 2)
     for step in range(count):
         trip = (first + (count - step if backward else step)) % count
@@ -149,9 +158,12 @@ def _complete(shop: Workshop, state: Evolution, parent: IntArray) -> None:
 
 @inner
 def _judge(shop: Workshop, state: Evolution, individual: IntArray) -> None:
-    """Record a complete individual if it is legal. Either way it loses duties, so that others follow."""
+    """Record a complete individual if it is legal. It then loses duties, so that better ones follow."""
     if individual[TOTALS, TRIPS] == len(shop.data.start):
-        if ops.is_feasible(shop, individual) and state.feasible.size[0] < _ROOM:
+        duties = individual[TOTALS, DUTIES]
+        if duties <= state.fewest[0] and ops.is_feasible(shop, individual):
+            state.feasible.size[0] = min(state.feasible.size[0], _ROOM - 1)
             append(state.feasible, individual, 0.0)
-        ops.drop_duties(shop, individual)
+            state.fewest[0] = max(state.enough, duties)
+        ops.drop_bad_duties(shop, individual, max(state.enough, state.fewest[0] - 1))
         state.second_stage[0] = True

@@ -6,15 +6,16 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray, RandomState
 from ...core.jit import inlined, inner
-from ...core.rng import uniform
+from ...core.rng import below, uniform
 from ...instances.crew.arrays import DutyData, most_trips
 from ...instances.crew.evaluation import measure, missing_time
 from .plan import draft_with
 
 ALPHA, TAU, DELTA, GAMMA = 1.5, 1.5, 0.5, 3.5
 _BREAK_CHANCE = 0.5
-_SOUND_DUTIES_DROPPED = 0.1
-_URGENCY_STEP, _URGENCY_KEPT = 0.0005, 0.999
+_SOUND_DUTIES_DROPPED = 0.07
+_SAME_TIME = 300
+_URGENCY_STEP, _URGENCY_KEPT = 0.002, 0.99995
 _ABSENT, _END, _NO_BREAK = -2, -1, -(1 << 30)
 
 # An individual is a (ROWS, trips + 1) array. The first row is by trip, the next four by duty.
@@ -29,7 +30,7 @@ class Workshop(NamedTuple):
     urgency: FloatArray  # (trips,) how much more than others a trip's absence weighs
     mean_duration: float
     trips_before_break: int
-    """A duty with fewer trips gets no break, and is dropped from a complete individual."""
+    """A duty with fewer trips gets no break."""
     draft: IntArray  # room for a duty and one more trip
     random: RandomState
 
@@ -140,32 +141,52 @@ def is_feasible(shop: Workshop, individual: IntArray) -> bool:
 
 
 @inner
-def forget(shop: Workshop) -> None:
+def urge(shop: Workshop, parent: IntArray) -> None:
+    """The trips that a parent lacks weigh a little more from now on, and old lacks fade."""
     for trip in range(len(shop.urgency)):
-        shop.urgency[trip] *= _URGENCY_KEPT
+        shop.urgency[trip] = _URGENCY_KEPT * shop.urgency[trip] + _URGENCY_STEP * (not holds(parent, trip))
 
 
 @inner
-def drop_duties(shop: Workshop, individual: IntArray) -> None:
-    """Send a complete individual back to construction, less its illegal or short duties and some more."""
-    kept = 0
-    for duty in range(individual[TOTALS, DUTIES]):
-        length = list_duty(individual, duty, shop.draft)
-        legal = measure(shop.data, shop.draft, length)[2] == 0
-        if legal and length >= shop.trips_before_break and uniform(shop.random) >= _SOUND_DUTIES_DROPPED:
-            for row in range(FIRST, TOTALS):
-                individual[row, kept] = individual[row, duty]
-            kept += 1
-        else:
-            individual[TOTALS, TRIPS] -= length
-            for trip in shop.draft[:length]:
-                individual[FOLLOWING, trip] = _ABSENT
-                shop.urgency[trip] += 0.0 if legal else _URGENCY_STEP
-    individual[TOTALS, DUTIES] = kept
+def drop_bad_duties(shop: Workshop, individual: IntArray, most: int) -> None:
+    """The illegal ones, and then those that drive least, until at most `most` are left."""
+    for duty in range(individual[TOTALS, DUTIES] - 1, -1, -1):
+        if measure(shop.data, shop.draft, list_duty(individual, duty, shop.draft))[2]:
+            _drop(individual, duty)
+    while individual[TOTALS, DUTIES] > most:
+        _drop(individual, int(np.argmin(individual[DRIVING][: individual[TOTALS, DUTIES]])))
 
 
 @inner
-def fitness(shop: Workshop, individual: IntArray) -> float:
+def drop_some_duties(shop: Workshop, individual: IntArray) -> None:
+    """Mostly from one time of day, so that they can exchange trips."""
+    start, duties = shop.data.start, individual[TOTALS, DUTIES]
+    time = start[below(shop.random, len(start))]
+    for _ in range(min(duties, int(2 + _SOUND_DUTIES_DROPPED * duties * uniform(shop.random)))):
+        nearest, least = 0, np.inf
+        for duty in range(individual[TOTALS, DUTIES]):
+            middle = (start[individual[FIRST, duty]] + start[individual[LAST, duty]]) // 2
+            distance = (abs(middle - time) + _SAME_TIME) * uniform(shop.random)
+            if distance < least:
+                nearest, least = duty, distance
+        _drop(individual, nearest)
+
+
+@inner
+def _drop(individual: IntArray, duty: int) -> None:
+    """The last duty takes its place."""
+    trip = individual[FIRST, duty]
+    while trip != _END:
+        following = individual[FOLLOWING, trip]
+        individual[FOLLOWING, trip], trip = _ABSENT, following
+        individual[TOTALS, TRIPS] -= 1
+    individual[TOTALS, DUTIES] -= 1
+    for row in range(FIRST, TOTALS):
+        individual[row, duty] = individual[row, individual[TOTALS, DUTIES]]
+
+
+@inner
+def fitness(shop: Workshop, individual: IntArray, peaks_first: bool) -> float:
     """Equation 4, in seconds: idle time, duties and off-peak trips so far, and an estimate of the rest."""
     data, limits, cost = shop.data, shop.data.limits, 0.0
     day, pause = limits.max_spread, limits.min_break * limits.break_required
@@ -178,7 +199,7 @@ def fitness(shop: Workshop, individual: IntArray) -> float:
     missing = 0.0
     for trip in range(len(data.start)):
         if holds(individual, trip):
-            cost += DELTA * day * shop.off_peak[trip]
+            cost += DELTA * day * shop.off_peak[trip] * peaks_first
         else:
             missing += 1 + shop.urgency[trip]
     duties_to_come = missing * shop.mean_duration / max(day, 1)

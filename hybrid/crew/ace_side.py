@@ -16,7 +16,7 @@ def ace_side(exchange: Exchange) -> Iterator[None]:
     """The best few different plans go in `details["plans"]`, best first."""
     run, improved = exchange.run, 0
     plans: dict[tuple[float, ...], dict[str, Any]] = {}
-    for generations, found in ace(exchange.data, run.deadline, random_state(run.seed)):
+    for generations, found in ace(exchange.data, exchange.fewest, run.deadline, random_state(run.seed)):
         for duties in filter(exchange.is_plan, found):
             values = exchange.values_of(duties)
             if values in plans or (len(plans) == PLANS_KEPT and values > max(plans)):
