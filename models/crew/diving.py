@@ -9,13 +9,13 @@ from ...core.arrays import RandomState
 from ...core.deadline import Deadline, now
 from ...core.rng import below
 from ..columns import columns_of
+from ..generation import columns_to_fix
 from .pricing import with_costs
 from .relaxation import Relaxation
 
 Duties = list[list[int]]
 _SHARE = 0.03
 """Of the duties left, how many a step fixes at least."""
-_SURE = 0.8
 _ROUNDS, _ERROR = 10, 0.02
 _FREED_TRIPS = (120, 500)
 
@@ -46,11 +46,9 @@ def dive(
         hurry = 0 if deadline.iterations else (now() - began) / max(deadline.remaining(), 1e-3)
         wanted = math.ceil(max(_SHARE, hurry) * values.sum())
         order = np.argsort(-values)[: min(np.count_nonzero(values), len(names))]
-        for column, trips in zip(order, node.master.columns.take(order).lists(), strict=True):
-            if (fixed < wanted or values[column] > _SURE) and not taken[trips].any():
-                taken[trips], fixed = True, fixed + 1
-                duties.append(names[trips].tolist())
-                cutoff -= float(node.master.columns.costs[column])
+        for column, trips in columns_to_fix(node.master, order, wanted, taken):
+            duties.append(names[trips].tolist())
+            fixed, cutoff = fixed + 1, cutoff - float(node.master.columns.costs[column])
         if not fixed:
             break
     return duties

@@ -8,11 +8,11 @@ from ...core.arrays import BoolArray, FloatArray, RandomState
 from ...core.deadline import Deadline
 from ...instances.crew.arrays import NEVER, DutyData, costless, restricted
 from ..columns import Columns
+from ..generation import FIRM, SOFT, Generation
 from ..proximal import CountRow, ProximalMaster
 from .pricing import Priced, Pricer, with_costs
 
 _SWEEPS, _MOMENTUM = 32, 0.7
-_FIRST_STIFFNESS, _STIFFNESS_STEP = 0.5, 1.06
 _ROLLOUTS_PER_TRIP = 0.15
 
 
@@ -23,17 +23,14 @@ class Scale(NamedTuple):
     trip: float
 
 
-class Relaxation:
+class Relaxation(Generation):
     """Each `step` solves the master roughly and prices narrowly. `certify` prices widely, for a bound."""
 
-    def __init__(self, data: DutyData, master: ProximalMaster, scale: Scale, stiffness: float) -> None:
-        self.data, self.master, self.scale = data, master, scale
+    def __init__(self, data: DutyData, master: ProximalMaster, scale: Scale, stiffness: float = SOFT) -> None:
+        super().__init__(master, stiffness)
+        self.data, self.scale = data, scale
         self.pricer = Pricer(data)
         self.rounds = 0
-        self.error = 1.0
-        """How far from converged: the greater of the rows' mean shortfall and the best column's gain."""
-        self._stiffness = stiffness
-        self._mean_duals, self._mean_count_dual = master.duals.copy(), master.count_dual
 
     def add(self, duties: Columns) -> None:
         """Legal duties from elsewhere, whatever their costs say."""
@@ -58,14 +55,7 @@ class Relaxation:
         if priced is None:
             return False
         master.add(self.pricer.varied(master.count_dual, int(_ROLLOUTS_PER_TRIP * count) + 1))
-        gain = max(0.0, master.count_dual - priced.best) / self.scale.duty
-        shortfall = float(np.abs(master.shortfalls()).mean())
-        self.error += 0.3 * (max(gain, shortfall) - self.error)
-        # A stiffer master covers the trips sooner, but its duals swing further from what pricing allows.
-        self._stiffness *= _STIFFNESS_STEP if gain < 1.5 * shortfall else 1 / _STIFFNESS_STEP
-        self._stiffness = min(max(self._stiffness, 0.02), 30.0)
-        self._mean_duals += 0.2 * (master.duals - self._mean_duals)
-        self._mean_count_dual += 0.2 * (master.count_dual - self._mean_count_dual)
+        self._end_round(priced.best, self.scale.duty, balance=1.5)
         return True
 
     def certify(self, widest: int, deadline: Deadline) -> float | None:
@@ -83,14 +73,10 @@ class Relaxation:
         self.master.recentre(duals, count_dual)
         self._mean_duals, self._mean_count_dual = duals.copy(), count_dual
 
-    def estimate(self) -> float:
-        """About the LP's value. It is no bound."""
-        return float(self._mean_duals.sum()) + self._mean_count_dual * self.master.count.target
-
     def without(self, trips: BoolArray, duties: int) -> "Relaxation":
         """What is left when so many duties have taken these trips. The other trips are numbered again."""
         data = restricted(self.data, np.flatnonzero(~trips))
-        return Relaxation(data, self.master.without(trips, duties), self.scale, min(self._stiffness, 3.0))
+        return Relaxation(data, self.master.without(trips, duties), self.scale, min(self._stiffness, FIRM))
 
     def _price(
         self, duals: FloatArray, threshold: float, width: int, deadline: Deadline, window: int = NEVER
@@ -108,11 +94,11 @@ def counting(data: DutyData, peak: BoolArray, random: RandomState) -> Relaxation
     """The LP of the fewest duties. Its duals start midway between the workload and the `peak` trips."""
     duals = ((data.end - data.start + 1) / (data.limits.max_driving + 1) + peak) / 2
     master = ProximalMaster(duals, -1.0, CountRow(0.0, 1.0, -1.0), random)
-    return Relaxation(costless(data), master, Scale(1.0, float(duals.mean())), _FIRST_STIFFNESS)
+    return Relaxation(costless(data), master, Scale(1.0, float(duals.mean())))
 
 
 def costing(data: DutyData, total: float, duties: int, random: RandomState) -> Relaxation:
     """The LP of the least cost, with any number of duties. A plan has about `duties` and costs `total`."""
     driving = data.end - data.start + 60
     master = ProximalMaster(driving * (total / driving.sum()), 0.0, CountRow(0.0, 0.0), random)
-    return Relaxation(data, master, Scale(total / duties, total / len(driving)), _FIRST_STIFFNESS)
+    return Relaxation(data, master, Scale(total / duties, total / len(driving)))

@@ -9,13 +9,13 @@ from ...core.arrays import BoolArray, IntArray
 from ...core.deadline import Deadline
 from ...instances.vehicle_crew.arrays import JointData, Schedule
 from ...instances.vehicles.arrays import DIRECT, VIA_DEPOT, chains
+from ..generation import columns_to_fix
 from .graph import BROUGHT, DRIVEN, SUPPLIED, row_count
 from .links import link_table
 from .relaxation import Relaxation
 
 _SHARE = 0.08
-"""Of the duties left, at least this many are fixed at a time, and any that the LP is `_SURE` of."""
-_SURE = 0.8
+"""Of the duties left, at least this many are fixed at a time."""
 
 
 class Diver:
@@ -45,14 +45,11 @@ class Diver:
 
     def _most_used(self, node: Relaxation) -> tuple[BoolArray, list[list[int]]]:
         """The open rows that they cover, and the columns to fix."""
-        values, taken, columns = node.master.values, np.zeros(len(node.open_rows), bool), []
+        values, taken = node.master.values, np.zeros(len(node.open_rows), bool)
         wanted = math.ceil(_SHARE * values.sum())
         order = np.argsort(-values * self._draw.uniform(0.7, 1, len(values)))[: np.count_nonzero(values)]
-        for column, rows in zip(order, node.master.columns.take(order).lists(), strict=True):
-            if (len(columns) < wanted or values[column] > _SURE) and not taken[rows].any():
-                taken[rows] = True
-                columns.append(node.open_rows[rows].tolist())
-        return taken, columns
+        fixed = columns_to_fix(node.master, order, wanted, taken)
+        return taken, [node.open_rows[rows].tolist() for _, rows in fixed]
 
     def _some_columns(self, plan: Schedule) -> list[list[int]]:
         """The duties of a plan, less a quarter to two thirds that share buses or start at about one time."""

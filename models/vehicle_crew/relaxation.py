@@ -10,13 +10,13 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray, RandomState
 from ...core.deadline import Deadline
 from ..columns import Columns, columns_of
+from ..generation import FIRM, SOFT, Generation
 from ..proximal import CountRow, ProximalMaster
 from .pricing import JointPricer
 
 _WIDTH = 6
 _SWEEPS = 24
 _MOMENTUM = 0.7
-_SOFTEST, _SOFT, _FIRM, _STIFFEST = 0.02, 0.5, 3.0, 30.0
 
 
 class Certificate(NamedTuple):
@@ -31,21 +31,18 @@ class Certificate(NamedTuple):
         return math.fsum(self.duals) + rest - 1e-11 * (np.abs(self.duals).sum() + np.abs(rest))
 
 
-class Relaxation:
+class Relaxation(Generation):
     """Each `step` solves the master and prices, both roughly. `certify` prices exactly, for a bound."""
 
     def __init__(
         self, pricer: JointPricer, duals: FloatArray, duty_scale: float, random: RandomState
     ) -> None:
         """`duty_scale` is about what one duty costs, with its share of the buses."""
+        super().__init__(ProximalMaster(duals, 0.0, CountRow(0.0, 0.0, 0.0), random))
         self.pricer, self.duty_scale = pricer, duty_scale
-        self.master = ProximalMaster(duals, 0.0, CountRow(0.0, 0.0, 0.0), random)
         self._doubt = 0.0
         self.open_rows = np.arange(len(duals))
-        self.error = 1.0
-        """How far from converged: the greater of the rows' mean shortfall and the best column's gain."""
-        self._mean_duals, self._mean_count_dual = duals.copy(), 0.0
-        self._rows, self._stiffness = len(duals), _SOFT
+        self._rows = len(duals)
         self._row_scale = float(duals.sum()) / len(duals)
         self._codes = np.random.default_rng(0).integers(0, 1 << 56, len(duals))
 
@@ -60,14 +57,7 @@ class Relaxation:
         if priced is None:
             return False
         self._add(priced.columns.joined(self.pricer.varied(master.count_dual, rows // 10 + 1)))
-        gain = max(0.0, master.count_dual - priced.best) / self.duty_scale
-        shortfall = float(np.abs(master.shortfalls()).mean())
-        self.error += 0.3 * (max(gain, shortfall) - self.error)
-        self._stiffness = min(
-            max(self._stiffness * 1.06 ** (1 if gain < 3 * shortfall else -1), _SOFTEST), _STIFFEST
-        )
-        self._mean_duals += 0.2 * (master.duals - self._mean_duals)
-        self._mean_count_dual += 0.2 * (master.count_dual - self._mean_count_dual)
+        self._end_round(priced.best, self.duty_scale, balance=3)
         return True
 
     def certify(self, width: int, deadline: Deadline) -> Certificate | None:
@@ -83,7 +73,7 @@ class Relaxation:
         """What is left when so many duties have covered these of the open rows."""
         rest = copy.copy(self)
         rest.master, rest.open_rows = self.master.without(rows, duties), self.open_rows[~rows]
-        rest._mean_duals, rest._stiffness = self._mean_duals[~rows], min(self._stiffness, _FIRM)
+        rest._mean_duals, rest._stiffness = self._mean_duals[~rows], min(self._stiffness, FIRM)
         return rest
 
     def with_count(self, duties: int) -> "Relaxation":
@@ -99,7 +89,7 @@ class Relaxation:
         """A copy for making plans. It charges this share of each change of vehicle that bounds waive."""
         other = self.without(np.zeros(len(self.open_rows), bool), 0)
         other.master.columns, other.master.values = columns_of(), np.zeros(0)
-        other._doubt, other._stiffness, other.error = doubt, _SOFT, 1.0
+        other._doubt, other._stiffness, other.error = doubt, SOFT, 1.0
         return other
 
     def converge(self, tolerance: float, steps: int, deadline: Deadline) -> Iterator[None]:
@@ -109,10 +99,6 @@ class Relaxation:
             yield
             if self.error < tolerance:
                 return
-
-    def estimate(self) -> float:
-        """About the LP's value. It is no bound."""
-        return float(self._mean_duals.sum()) + self._mean_count_dual * self.master.count.target
 
     def _on_all_rows(self, duals: FloatArray) -> FloatArray:
         every = np.full(self._rows, -np.inf)
