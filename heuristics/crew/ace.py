@@ -47,7 +47,7 @@ def ace(
     state = Evolution(
         base, best, children, feasible, enough, np.array([len(data.start) + 1]), np.zeros(1, bool)
     )
-    pacer, generations = Pacer(deadline, 1 + 100_000 // len(data.start)), 0
+    pacer, generations = Pacer(deadline, 1 + 30_000 // (100 + len(data.start))), 0
     while True:
         feasible.size[0] = 0
         generations += pacer.run(lambda count: _evolve(shop, state, count))
