@@ -46,6 +46,10 @@ COMPILATION = _Compilation()
 now = COMPILATION.clock
 
 
+class Expired(Exception):
+    """Ends a method whose step has nothing to show until it is done. The run keeps what it has."""
+
+
 class Deadline:
     """A time limit that any thread may cut short.
 
@@ -71,6 +75,10 @@ class Deadline:
 
     def expired(self) -> bool:
         return self.remaining() <= 0.0
+
+    def check(self) -> None:
+        if self.expired():
+            raise Expired
 
     def part(self, fraction: float = 1.0, at_most: float = math.inf) -> "Deadline":
         """A deadline for one phase: a fraction of the time left. A repeatable run's parts are not shorter."""

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from typing import Any, Generic
 
-from ..core.deadline import Deadline
+from ..core.deadline import Deadline, Expired
 from ..core.errors import Infeasible, InternalError
 from ..instances.base import Check, Instance
 from .bounds import Bounds, is_better
@@ -101,6 +101,8 @@ class Run(Generic[InstanceT, SolutionT]):
             self.problem.first_bounds(self)
             if not self.deadline.expired():
                 self.problem.methods[method](self)
+        except Expired:
+            pass
         except Infeasible as proof:
             if self.best is not None:
                 raise InternalError(f'"{proof}" was proved, yet a legal plan exists') from proof

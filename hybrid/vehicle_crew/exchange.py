@@ -48,7 +48,9 @@ class Exchange:
     @cached_property
     def least_bus_cost(self) -> float:
         """A bound on what the blocks of any plan cost."""
-        return cheapest_blocks(self.data.bus, self.trips, self.data.prices.per_vehicle).bound
+        return cheapest_blocks(
+            self.data.bus, self.trips, self.data.prices.per_vehicle, self.run.deadline
+        ).bound
 
     def offer(self, schedule: Schedule, cost: float) -> None:
         """A legal plan, and about what it costs."""

@@ -57,11 +57,13 @@ def _blocks(exchange: Exchange, layover: IntArray) -> IntArray:
     That is where they save more than a duty costs, or are cheaper than returns to the depot past the cap.
     """
     bus, prices = exchange.data.bus._replace(layover=layover), exchange.data.prices
-    fleet = minimum_fleet(bus)
-    following, cost = cheapest_blocks(bus, fleet, prices.per_vehicle)
+    fleet, deadline = minimum_fleet(bus), exchange.run.deadline
+    following, cost = cheapest_blocks(bus, fleet, prices.per_vehicle, deadline)
     if prices.per_vehicle < exchange.duty_cost / 2:
         # A trifle on each bus makes the fewest of them win a tie.
-        freely = cheapest_blocks(bus, exchange.trips, prices.per_vehicle + 1e-6 * exchange.duty_cost)
+        freely = cheapest_blocks(
+            bus, exchange.trips, prices.per_vehicle + 1e-6 * exchange.duty_cost, deadline
+        )
         following = freely.following if freely.bound < cost - exchange.duty_cost else following
     if prices.excess_block > prices.per_vehicle:
         linked = np.flatnonzero(following >= 0).tolist()

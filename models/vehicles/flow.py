@@ -4,18 +4,16 @@ Each arrival sends a unit of flow to a departure or to the depot, and the depot 
 bus. The solver takes whole numbers: costs are scaled and rounded down, which keeps its optimum a lower bound.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...core.errors import InternalError
+from ...core.deadline import Deadline
 from ...instances.vehicles.arrays import BusData
 from ...instances.vehicles.timelines import Network
 from .network import time_space_network
-
-_LARGEST_SCALED = 2.0**58
-"""What the solver's prices can hold: the dearest arc times the number of nodes stays below this."""
+from .network_simplex import LARGEST_PATH, cheapest_flow
 
 
 class Blocks(NamedTuple):
@@ -24,8 +22,8 @@ class Blocks(NamedTuple):
     """No blocks within the same fleet limit cost less. It is these blocks' cost, but for rounding."""
 
 
-def cheapest_blocks(data: BusData, fleet: int, per_vehicle: float = 0.0) -> Blocks:
-    """The cheapest blocks on at most `fleet` buses, which must be enough."""
+def cheapest_blocks(data: BusData, fleet: int, per_vehicle: float, deadline: Deadline) -> Blocks:
+    """The cheapest blocks on at most `fleet` buses, which must be enough. May raise Expired."""
     network = time_space_network(data)
     trips, source, sink = np.arange(network.trips), network.nodes, network.nodes + 1
     network.add(
@@ -37,8 +35,11 @@ def cheapest_blocks(data: BusData, fleet: int, per_vehicle: float = 0.0) -> Bloc
     supplies[trips], supplies[len(trips) + trips], supplies[source], supplies[sink] = 1, -1, fleet, -fleet
     tails, heads, costs = network.arcs()
     while True:
-        flows, bound = _cheapest_flow(tails, heads, costs, supplies)
+        scale = _scale(costs, len(supplies))
+        whole = np.floor(costs * scale * (1 + 1e-14)).astype(np.int64)
+        flows = cheapest_flow(tails, heads, whole, supplies, deadline)
         used = flows > 0
+        bound = float(whole[used].astype(object) @ flows[used].astype(object)) / scale
         cost = costs[used] @ flows[used]
         useful = costs <= cost
         if cost - bound <= 1e-10 * cost or useful.all():
@@ -47,27 +48,10 @@ def cheapest_blocks(data: BusData, fleet: int, per_vehicle: float = 0.0) -> Bloc
         tails, heads, costs = tails[useful], heads[useful], costs[useful]
 
 
-def _cheapest_flow(
-    tails: IntArray, heads: IntArray, costs: FloatArray, supplies: IntArray
-) -> tuple[IntArray, float]:
-    from ortools.graph.python import min_cost_flow
-
-    scale = _scale(costs, len(supplies))
-    whole = np.floor(costs * scale * (1 + 1e-14)).astype(np.int64)
-    solver: Any = min_cost_flow.SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(
-        tails, heads, np.full_like(tails, len(supplies)), whole
-    )
-    solver.set_nodes_supplies(np.arange(len(supplies)), supplies)
-    if (status := solver.solve()) != solver.OPTIMAL:
-        raise InternalError(f"the min-cost flow ended with {status}")
-    return solver.flows(arcs), solver.optimal_cost() / scale
-
-
 def _scale(costs: FloatArray, nodes: int) -> float:
-    """A small factor that makes every cost whole, which the solver is quicker with; else the largest safe."""
+    """A small factor that makes every cost whole, so that ties stay ties; else the largest safe."""
     dearest = costs.max()
-    largest = _LARGEST_SCALED / (nodes + 16) / (dearest or 1.0)
+    largest = LARGEST_PATH / (nodes + 16) / (dearest or 1.0)
     for factor in (1.0, 240.0, 60_000.0):
         scaled = costs * factor
         if factor <= largest and np.allclose(scaled, np.rint(scaled), rtol=5e-15, atol=0):
