@@ -1,6 +1,7 @@
 """On tiny random instances: bound <= brute force == exact <= every other method. `make soak` runs more."""
 
 import math
+import threading
 from importlib import import_module
 
 import pytest
@@ -10,6 +11,7 @@ from support import seed_blocks
 from tightgap.core.errors import Infeasible
 from tightgap.hybrid.problems import problem_named
 from tightgap.hybrid.run import Run
+from tightgap.hybrid.supervisor import THREAD_NAME
 
 QUICK = 30
 LIMITS = (
@@ -66,6 +68,11 @@ def try_case(problem, seed):
             raise
     else:
         assert_sound(instance, result, optimum)
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join(120)
+            thread.name = "reported"
+            assert not thread.is_alive(), f"{method} still runs after its deadline"
 
 
 def faults(problem, seeds):
@@ -115,3 +122,10 @@ def test_the_campaign_catches_a_false_proof_of_infeasibility(problem, monkeypatc
 
     monkeypatch.setattr(Run, "offer", give_up)
     assert any("falsely infeasible" in fault for fault in faults(problem, range(QUICK)))
+
+
+def test_a_trip_of_no_length_never_slips_into_a_task():
+    instance = import_module("oracles.vehicle_crew").tiny_instance(1611)
+    for seed in (1611, *range(5)):
+        result = tightgap.solve(instance, method="ils-vnd-btra", iterations=8, seed=seed, threads=1)
+        assert tightgap.check(instance, result).feasible

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from ...instances.crew.arrays import DutyData
-from ...instances.crew.evaluation import measure
+from ...instances.crew.evaluation import BREACH, measure
 from ...instances.vehicle_crew.arrays import JointData, Schedule, piece_end, piece_start
 from ...instances.vehicles.arrays import DIRECT, IMPOSSIBLE, VIA_DEPOT, bus_link, chains, standing
 
@@ -237,14 +237,16 @@ def _price_link(plan: Plan, node: int) -> None:
 
 @inner
 def price_duty(plan: Plan, head: int) -> None:
-    pieces, trip, length, split = plan.pieces, plan.nodes[DRIVER + NEXT, head], 0, False
+    pieces, trip, length, split, torn = plan.pieces, plan.nodes[DRIVER + NEXT, head], 0, False, 0
     while trip >= 0:
         plan.scratch[length], after = trip, plan.nodes[DRIVER + NEXT, trip]
         split |= after >= 0 and pieces.start[after] - pieces.end[trip] >= pieces.limits.min_split
+        # A trip that takes no time can slip into the middle of a task without overlapping it.
+        torn += is_tied(plan, trip) and after != plan.nodes[BUS + NEXT, trip]
         trip, length = after, length + 1
     cost, excess, lack = measure(pieces, plan.scratch, length)
     _book(plan, DUTY_COST, head, cost)
-    _book(plan, EXCESS, head, float(excess + lack))
+    _book(plan, EXCESS, head, float(excess + lack or BREACH * torn))
     _book(plan, SPLITS, head, 1.0 if split else 0.0)
 
 

@@ -47,6 +47,7 @@ def search_side(exchange: Exchange, stream: int, start: Schedule, heat: float) -
         moves = effort * exchange.trips * min(MOVES_PER_TRIP, 100 * exchange.trips)
         yield from refine(exchange, annealer, plan, heat, moves, deadline.part(), exchange.free_blocks)
         effort = min(1.3 * effort, _LONGEST)
+        yield
 
 
 def refine(
