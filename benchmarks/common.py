@@ -24,7 +24,10 @@ def solve(*arguments: object) -> dict[str, Any]:
 
 
 def run(*arguments: object) -> dict[str, Any]:
-    """The document of `tightgap ... --json` in a fresh process, with its `wall` seconds and `peak_mb`."""
+    """The document of `tightgap ... --json` in a fresh process, with its `wall` seconds and `peak_mb`.
+
+    A child's peak memory starts from its parent's, so keep large instances out of the calling process.
+    """
     command = [sys.executable, "-m", "tightgap", *map(str, arguments), "--json"]
     began = time.monotonic()
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:

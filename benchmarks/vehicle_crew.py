@@ -67,7 +67,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1, help="runs at once")
     options = parser.parse_args()
     cases = [(timetable, method) for timetable in options.timetables for method in options.methods.split(",")]
-    gaps: dict[str, list[float]] = {}
+    costs: dict[str, list[dict[str, Any]]] = {}
     print(
         "| Timetable | Trips | Method | Cost | Bound | Gap | Its start | Buses | Duties | Wall s | Peak MB |"
     )
@@ -77,10 +77,13 @@ def main() -> None:
             cases, pool.map(lambda case: run(*case, options), cases), strict=True
         ):
             print(row(timetable, result), flush=True)
-            gap = result["objectives"][0]["gap"]
-            gaps.setdefault(method, []).append(1.0 if gap is None else gap)
-    for method, found in gaps.items():
-        print(f"{method}: mean gap {fmean(found):.1%}")
+            costs.setdefault(method, []).append(result["objectives"][0])
+    first, *_ = costs
+    for method, found in costs.items():
+        gap = fmean(1.0 if cost["gap"] is None else cost["gap"] for cost in found)
+        pairs = [(ours["value"], cost["value"]) for ours, cost in zip(costs[first], found, strict=True)]
+        saved = fmean([1 - ours / theirs for ours, theirs in pairs if ours and theirs] or [0])
+        print(f"{method}: mean gap {gap:.1%}; {first} is {saved:.1%} cheaper where both have a plan")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from ..core.errors import InputError
 MAX_FILE_BYTES = 1 << 30
 _GARBLED = re.compile(
     r"""\ufffd                                                    # a byte that Windows-1252 lacks
-      | [\xbf-\xff]{4,20}                                         # Cyrillic, Greek, Asian scripts
+      | [\xa1-\xff]{4,20}                                         # Cyrillic, Greek, Asian scripts
       | [A-Za-z][\u0192\u201a\u2020\u2021\u2030\u2039¡-¦¨¯³¹¼-¿][a-z]  # DOS, Mac, Central European pages
       | Ã[¡-¿]                                                    # damaged UTF-8
     """,

@@ -77,5 +77,5 @@ def _report_saving(exchange: Exchange, baseline: float) -> None:
         exchange.run.details |= {"sequential_cost": baseline, "saved": saved}
         exchange.run.note(
             f"Planning buses and drivers together saved {saved / (baseline or 1):.1%}: "
-            f"blocks first and then duties had cost {baseline:,.2f}."
+            f"a short run of blocks first and then duties had cost {baseline:,.2f}."
         )

@@ -96,6 +96,10 @@ REFUSED = {
         CLEAN.replace("São João", "Вокзал").replace("ç", "c").encode("cp1251"),
         "line 2: .* neither UTF-8",
     ),
+    "chinese": (
+        CLEAN.replace("São João", "北站").replace("ç", "c").encode("gbk"),
+        "line 2: .* neither UTF-8",
+    ),
     "mac roman": (CLEAN.encode("mac_roman"), "line 2: .* neither UTF-8"),
     "damaged utf-8": (CLEAN.encode().replace(b"Pra", b"P\xe9a", 1), "line 2: .* neither UTF-8"),
     "binary": (b"\x89PNG\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
