@@ -21,9 +21,13 @@ def same(first: float, second: float) -> bool:
 
 
 def is_better(values: Sequence[float], others: Sequence[float]) -> bool:
-    """Whether `values` wins on the first objective where the two differ."""
+    """Whether `values` wins on the first objective where the two differ.
+
+    It is finer than `same`, or a plan just too far from the bound might never give way to the optimum.
+    """
+    pairs = zip(values, others, strict=True)
     return next(
-        (value < other for value, other in zip(values, others, strict=True) if not same(value, other)), False
+        (one < other for one, other in pairs if not math.isclose(one, other, rel_tol=TOLERANCE / 4)), False
     )
 
 

@@ -124,6 +124,10 @@ def test_the_campaign_catches_a_false_proof_of_infeasibility(problem, monkeypatc
     assert any("falsely infeasible" in fault for fault in faults(problem, range(QUICK)))
 
 
+def test_a_plan_one_tolerance_from_the_optimum_gives_way_to_it():
+    try_case("pdptw", 5527)
+
+
 def test_a_trip_of_no_length_never_slips_into_a_task():
     instance = import_module("oracles.vehicle_crew").tiny_instance(1611)
     for seed in (1611, *range(5)):
