@@ -54,7 +54,14 @@ def read_roster(source: Any, rules: RulesSource, settings: Mapping[str, Any]) ->
             notes += assumed
     duties = _by_day_type(listed, loaded.roster)
     if loaded.roster.week == USUAL_WEEK:
-        week = [name if name in duties else usual for name, usual in zip(WEEKDAYS, USUAL_WEEK, strict=True)]
+        dated = set(loaded.roster.special_days.values())
+        weekly = duties.keys() - dated
+        week = [name if name in weekly else usual for name, usual in zip(WEEKDAYS, USUAL_WEEK, strict=True)]
+        notes += [
+            f"The duties of day type {name} are worked only on its special_days. `week` can change that."
+            for name in WEEKDAYS[:5]
+            if name in dated and name in duties
+        ]
         loaded = load_rules(loaded, {"roster.week": week})
     name = Path(source).stem if isinstance(source, str | os.PathLike) else "roster"
     return assembled(name, duties, loaded, options, notes)

@@ -160,3 +160,13 @@ def test_damaged_files_give_an_instance_or_an_input_error(tmp_path):
         except tightgap.InputError:
             outcomes.add("refused")
     assert outcomes == {"roster", "refused"}
+
+
+def test_a_holiday_named_after_its_weekday_stays_on_its_date(tmp_path):
+    """As `plan` writes a week whose Monday has a timetable of its own."""
+    (tmp_path / "duties.csv").write_text(
+        "day_type,duty_id,start_time,end_time\nweekday,W,06:00,13:00\nmonday,M,07:00,14:00\n"
+    )
+    dates = {"start_date": "2027-03-01", "special_days": {"2027-03-01": "monday"}}
+    instance = tightgap.read("roster", tmp_path / "duties.csv", **dates)
+    assert [day.day_type for day in instance.days[:8:7]] == ["monday", "weekday"]
