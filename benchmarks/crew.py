@@ -61,7 +61,8 @@ def feed(name: str, seconds: float) -> Callable[[float | None], object]:
 
 
 def halves(limit: float | None) -> None:
-    for label, source in (("line165", LINE_165), ("lynchburg", [DATA / "gtfs/lynchburg.zip"])):
+    feeds = {name: [DATA / f"gtfs/{name}.zip"] for name in ("lynchburg", "fargo", "whatcom")}
+    for label, source in ({"line165": LINE_165} | feeds).items():
         for method in ("hybrid", "exact", "heuristic"):
             show(f"{label}, {method}", limit or 10, *source, "--method", method)
 
