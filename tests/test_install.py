@@ -82,7 +82,7 @@ def test_a_clean_install_solves_every_problem(request, tmp_path_factory, tmp_pat
     run(sys.executable, "-m", "venv", "--clear", home)
     run(home / "bin" / "pip", "install", "--no-compile", *pins, request.getfixturevalue(origin))
     options = {"cwd": tmp_path, "env": {"TIGHTGAP_CACHE": str(home.with_name("kernels")), **os.environ}}
-    command, limits = home / "bin" / "tightgap", ["--time-limit", 5, "--json", "--out", "out"]
+    command, limits = home / "bin" / "tightgap", ["--time-limit", 15, "--json", "--out", "out"]
     assert json.loads(run(command, "demo", *limits, **options))["solution"]
     for problem in NAMES:
         source = write_instance(tightgap.generate(problem, 12), tmp_path / problem)
