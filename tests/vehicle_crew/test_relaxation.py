@@ -1,0 +1,30 @@
+"""The rules that the independent bound applies to bare trips."""
+
+import pytest
+
+from tightgap.core.errors import InternalError
+from tightgap.instances.rules import PRESETS, load_rules
+from tightgap.instances.rules.duty import DutyCosts, DutyRules
+from tightgap.instances.rules.relaxation import relaxed
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_duty_rule_and_cost_declares_a_valid_relaxation(preset):
+    rules = load_rules(preset)
+    for section in (rules.duty, rules.duty_cost):
+        assert type(section).model_validate(relaxed(section).model_dump()) == relaxed(section)
+
+
+@pytest.mark.parametrize("section", [DutyRules, DutyCosts])
+def test_a_key_that_declares_no_relaxation_is_refused(section):
+    class Extended(section):
+        night_work: float = 0
+
+    with pytest.raises(InternalError, match="night_work"):
+        relaxed(Extended())
+
+
+def test_bare_trips_may_have_any_number_of_splits_or_none():
+    assert relaxed(DutyRules(max_splits=1)).max_splits == 1000
+    for rules in (DutyRules(max_splits=0), DutyRules(min_split=None)):
+        assert (relaxed(rules).min_split, relaxed(rules).max_splits) == (None, 0)
