@@ -14,27 +14,33 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from .deadline import COMPILATION
-from .kernel_cache import open_cache
+from .kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_KERNEL: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
 
 def kernel(function: F) -> F:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(**options)(function)
-    cache = None if dispatcher is function else open_cache(function)
-    if cache is not None:
-        dispatcher._cache = cache
+    dispatcher: Any = numba.njit(**_KERNEL)(function)
+    if dispatcher is not function:  # They are the same under NUMBA_DISABLE_JIT.
+        dispatcher._cache = KernelCache(function, _KERNEL)
     return cast(F, dispatcher)
 
 
 def inner(function: F) -> F:
-    return cast(F, register_jitable(_nrt=False, error_model="numpy")(function))
+    return _jitable(function, _INNER)
 
 
 def inlined(function: F) -> F:
     """Like `inner`, and always inlined: for a few lines in the hottest loops."""
-    return cast(F, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
+    return _jitable(function, _INNER | {"forceinline": True})
+
+
+def _jitable(function: F, options: dict[str, Any]) -> F:
+    vars(function)["jit_options"] = options  # A function's attributes are part of its callers' fingerprints.
+    return cast(F, register_jitable(**options)(function))
 
 
 class _PauseDeadlines(event.Listener):
