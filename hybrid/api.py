@@ -17,7 +17,7 @@ from .bounds import is_better
 from .problems import problem_named
 from .result import Result
 from .run import Run
-from .supervisor import Progress, status_of, supervise
+from .supervisor import Progress, notes_on, status_of, supervise
 
 DEFAULT_SECONDS = 60.0
 SolutionSource: TypeAlias = "Result | Solution | Mapping[str, Any] | str | os.PathLike[str] | None"
@@ -119,6 +119,7 @@ def gap(
         status=status_of(objectives),
         objectives=objectives,
         solution=run.problem.describe(instance, plan),
+        notes=[*run.notes, *notes_on(given, objectives)],
         breakdown=dict(given.breakdown),
         details={"better": better} if improved else {},
     )

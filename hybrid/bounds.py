@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..core.errors import InternalError
+from ..core.rounding import rounding_noise, tolerance
 from .result import Objective
-
-TOLERANCE = 1e-9
-"""Two values this close, relatively, differ only by the order in which floats were added."""
 
 
 class _Bound(NamedTuple):
@@ -17,7 +15,7 @@ class _Bound(NamedTuple):
 
 
 def same(first: float, second: float) -> bool:
-    return math.isclose(first, second, rel_tol=TOLERANCE)
+    return first == second or abs(first - second) <= tolerance(max(abs(first), abs(second)))
 
 
 def is_better(values: Sequence[float], others: Sequence[float]) -> bool:
@@ -26,9 +24,7 @@ def is_better(values: Sequence[float], others: Sequence[float]) -> bool:
     It is finer than `same`, or a plan just too far from the bound might never give way to the optimum.
     """
     pairs = zip(values, others, strict=True)
-    return next(
-        (one < other for one, other in pairs if not math.isclose(one, other, rel_tol=TOLERANCE / 4)), False
-    )
+    return next((one < other for one, other in pairs if abs(one - other) > tolerance(other) / 4), False)
 
 
 class Bounds:
@@ -56,12 +52,12 @@ class Bounds:
             value = values[position] if values else None
             if value is None:
                 gap = None
-            elif same(value, bound):
-                bound, gap = value, 0.0
-            elif bound > value:
+            elif bound - value > rounding_noise(value):
                 raise InternalError(
                     f"the bound {bound!r} on {name} from {source} is above a plan's {value!r}"
                 )
+            elif value - bound <= tolerance(value):
+                bound, gap = min(bound, value), 0.0
             else:
                 gap = (value - bound) / abs(value or bound)
             whole = not isinstance(value, float) and float(bound).is_integer()

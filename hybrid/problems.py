@@ -48,20 +48,20 @@ class Problem(Generic[InstanceT, SolutionT]):
 
     first_bounds: Callable[["Run[InstanceT, SolutionT]"], None]
     """Raises a cheap bound on every objective, without compiling anything. It runs whatever the deadline."""
+    first_plan: Callable[["Run[InstanceT, SolutionT]"], None] | None = None
+    """Offers a simple legal plan if it can, without compiling anything. It too runs whatever the deadline."""
     methods: Mapping[str, Callable[["Run[InstanceT, SolutionT]"], None]]
     """`hybrid`, `exact`, `heuristic` and the papers' methods."""
 
 
+def lazy(module: str, function: str) -> Callable[["Run[Any, Any]"], None]:
+    """A function of a run whose module, and with it numba and the solvers, is imported when it is called."""
+    return lambda run: getattr(import_module(module), function)(run)
+
+
 def lazy_methods(module: str, *names: str) -> dict[str, Callable[["Run[Any, Any]"], None]]:
-    """Methods whose module, and with it numba and the solvers, is imported when one runs.
-
-    The method `ils-vnd` is the module's function `ils_vnd`.
-    """
-
-    def method(name: str) -> Callable[["Run[Any, Any]"], None]:
-        return lambda run: getattr(import_module(module), name.replace("-", "_"))(run)
-
-    return {name: method(name) for name in names}
+    """`lazy` for each method. The method `ils-vnd` is the module's function `ils_vnd`."""
+    return {name: lazy(module, name.replace("-", "_")) for name in names}
 
 
 def problem_named(name: str) -> Problem[Any, Any]:

@@ -34,6 +34,8 @@ class Run(Generic[InstanceT, SolutionT]):
         self.best: SolutionT | None = None
         self.best_check: Check | None = None
         self.infeasible: str | None = None
+        self.started = False
+        """Whether the cheap bounds and the simple plan are done, which every solve waits for."""
         self.out_of_iterations = False
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}
@@ -96,9 +98,12 @@ class Run(Generic[InstanceT, SolutionT]):
         self.out_of_iterations |= run_sides(sides, shares or [1.0] * len(sides), self.deadline, self.threads)
 
     def execute(self, method: str) -> None:
-        """Run one of the problem's methods on this thread, after its cheap bounds."""
+        """Run one of the problem's methods on this thread, after its cheap bounds and its simple plan."""
         try:
             self.problem.first_bounds(self)
+            if self.problem.first_plan:
+                self.problem.first_plan(self)
+            self.started = True
             if not self.deadline.expired():
                 self.problem.methods[method](self)
         except Expired:

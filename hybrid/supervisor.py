@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.deadline import COMPILATION
+from ..core.rounding import RELATIVE_TOLERANCE
+from ..instances.base import Check
 from .result import Objective, Result, Status
 from .run import Run
 
@@ -48,9 +50,8 @@ def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], ob
     worker = threading.Thread(target=work, name=THREAD_NAME, daemon=True)
     try:
         worker.start()
-        # The first entry of the history is the cheap bound, which every run waits for.
         while not done.wait(min(_TICK, run.deadline.remaining() + 0.01)) and not (
-            run.deadline.expired() and run.history
+            run.deadline.expired() and run.started
         ):
             if progress:
                 progress(Progress(run.deadline.elapsed(), run.objectives(), COMPILATION.active, so_far))
@@ -101,6 +102,16 @@ def status_of(objectives: list[Objective]) -> Status:
     return "feasible" if any(item.gap for item in objectives) else "optimal"
 
 
+def notes_on(check: Check | None, objectives: list[Objective]) -> list[str]:
+    """What the checker has to say of a plan, and why a gap too small to print is still open."""
+    return list(check.notes if check else ()) + [
+        f"The gap on {item.name} is {item.value - item.bound:.3g}, under a billionth of its value. Numbers "
+        "this large leave too little floating-point precision to close it: make the largest ones smaller."
+        for item in objectives
+        if item.value is not None and item.gap and item.gap <= 2 * RELATIVE_TOLERANCE
+    ]
+
+
 def result_of(run: Run[Any, Any], method: str, stop_reason: str) -> Result:
     with run.lock:
         best, check, objectives, history = run.best, run.best_check, run.objectives(), list(run.history)
@@ -116,7 +127,7 @@ def result_of(run: Run[Any, Any], method: str, stop_reason: str) -> Result:
         objectives=objectives,
         solution=None if best is None else run.problem.describe(run.instance, best),
         reason=run.infeasible,
-        notes=list(run.notes),
+        notes=[*run.notes, *notes_on(check, objectives)],
         breakdown=dict(check.breakdown) if check else {},
         details=dict(run.details),
         history=history,

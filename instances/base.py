@@ -43,6 +43,8 @@ class Check:
     violations: tuple[Violation, ...] = ()
     breakdown: Mapping[str, float] = field(default_factory=dict)
     """The cost by term, and other totals."""
+    notes: tuple[str, ...] = ()
+    """What a planner should know of the plan, though it breaks no rule."""
 
     @property
     def feasible(self) -> bool:
@@ -55,6 +57,7 @@ class Check:
             "objectives": [{"name": name, "value": value} for name, value in self.values.items()],
             "violations": [{**asdict(broken), "ids": list(broken.ids)} for broken in self.violations],
             "breakdown": dict(self.breakdown),
+            "notes": list(self.notes),
         }
 
 

@@ -76,7 +76,8 @@ def result_summary(result: Result) -> str:
 def check_summary(check: Check) -> str:
     values = ", ".join(f"{name} {number(value)}" for name, value in check.values.items())
     if check.feasible:
-        return "\n".join([f"The plan is legal: {values}.", *_breakdown(check.breakdown.items())])
+        notes = bulleted("Notes", check.notes)
+        return "\n".join([f"The plan is legal: {values}.", *_breakdown(check.breakdown.items()), *notes])
     broken = list(map(_violation_line, check.violations))
     count = f"{len(broken)} violation{'s' * (len(broken) > 1)}"
     hint = _mangled_ids(check) or _other_input(check)

@@ -4,9 +4,10 @@ import threading
 
 from ...core.arrays import IntArray
 from ...core.deadline import now
+from ...core.rounding import tolerance
 from ...instances.ctsp.graph import edge_lengths, graph_of, nodes_of, tour_edges, vertices_of
 from ...instances.ctsp.ordering import quick_tour
-from ..bounds import TOLERANCE, is_better
+from ..bounds import is_better
 from .start import CtspRun, best_length, best_tour, raise_bound
 
 _CHECKING_SHARE = 0.03
@@ -33,7 +34,7 @@ class Board:
     def cutoff(self) -> float:
         """Near enough to the best length to count as equal, or to be rounded up to it."""
         length = self._length
-        equal = length * (1 - 0.8 * TOLERANCE)
+        equal = length - 0.8 * tolerance(length)
         return min(equal, length * (1 + 2e-10) - 1 + 2e-6) if self._run.instance.integral else equal
 
     def offer(self, order: IntArray) -> None:

@@ -20,6 +20,10 @@ class Trip:
     end_stop: str = ""
     route: str = ""
     block: str = ""
+    mode: str = ""
+    """The kind of vehicle, such as "tram". Empty for an ordinary bus. Modes never share a vehicle."""
+    next_trip: str = ""
+    """The id of the trip that the same vehicle must work next, if there is one and it is in the timetable."""
 
 
 @dataclass(frozen=True, slots=True)
