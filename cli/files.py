@@ -23,11 +23,11 @@ def export(
     routes: o.Routes = None,
 ) -> None:
     """Write the MIP model as an LP or MPS file."""
+    from ..hybrid.api import read_instance
     from ..hybrid.export import model_text
-    from ..hybrid.problems import problem_named
     from ..reports.output import OutputFolder, written_line
 
-    instance = problem_named(problem).read(source, rules, o.settings_from(sets, date=date, routes=routes))
+    instance = read_instance(problem, source, rules, o.settings_from(sets, date=date, routes=routes))
     text = model_text(instance, out.suffix)
     print(written_line(OutputFolder(out.parent, [source]).write({out.name: text})))
 

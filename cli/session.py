@@ -29,11 +29,11 @@ class Session:
         self._folder = self._open_folder()
 
     def read(self, problem: str, source: Path, rules: str | None, settings: dict[str, Any]) -> Any:
-        from ..hybrid.problems import problem_named
+        from ..hybrid.api import read_instance
 
         self._inputs += tuple(settings.values())  # A setting may name a file, such as a table of deadheads.
         self._folder = self._open_folder()
-        return problem_named(problem).read(source, rules, settings)
+        return read_instance(problem, source, rules, settings)
 
     def time_left(self, time_limit: float | None, iterations: int | None) -> float | None:
         from ..hybrid.api import DEFAULT_SECONDS

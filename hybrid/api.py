@@ -12,7 +12,7 @@ from ..core.errors import InputError, suggest
 from ..instances.base import Check, Instance, Solution
 from ..instances.fields import validated
 from ..instances.rules import RulesSource
-from ..instances.text import read_json
+from ..instances.text import read_json, stated_encoding
 from .bounds import is_better
 from .problems import problem_named
 from .result import Result
@@ -26,7 +26,16 @@ ProgressCallback: TypeAlias = Callable[[Progress], object] | None
 
 def read(problem: str, source: Any, /, *, rules: RulesSource = None, **settings: Any) -> Any:
     """An instance from a file or a DataFrame. `settings` are the keys of `--set`."""
-    return problem_named(problem).read(source, rules, settings)
+    return read_instance(problem, source, rules, settings)
+
+
+def read_instance(problem: str, source: Any, rules: RulesSource, settings: Mapping[str, Any]) -> Any:
+    """`read` for settings that a user typed, which may have any key."""
+    settings = dict(settings)
+    with stated_encoding(encoding := settings.pop("encoding", None)):
+        instance = problem_named(problem).read(source, rules, settings)
+    vars(instance)["_encoding"] = encoding
+    return instance
 
 
 def generate(problem: str, /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any) -> Any:
@@ -161,9 +170,10 @@ def load_solution(instance: Instance, source: SolutionSource) -> Any:
         return source
     if isinstance(source, str | os.PathLike):
         path = Path(source)
-        if path.suffix.lower() != ".json":
-            return problem.read_solution(instance, path)
-        document, name = read_json(path), path.name
+        with stated_encoding(instance._encoding):
+            if path.suffix.lower() != ".json":
+                return problem.read_solution(instance, path)
+            document, name = read_json(path), path.name
     elif isinstance(source, Solution):
         document = source.model_dump()
     else:

@@ -18,9 +18,7 @@ from . import api
 from .bench_reference import read_reference
 from .bench_rows import FILE_NAME, Row, Trial, append_row, fingerprint, load_rows
 from .memory import peak_mb, reset_peak
-from .problems import problem_named
 from .result import Result
-from .supervisor import wait_for_solvers
 from .tasks import run_tasks, tell
 
 _Task = tuple[Trial, Instance]
@@ -58,7 +56,7 @@ class Bench:
         if time_limit is None and iterations is None:
             time_limit = api.DEFAULT_SECONDS
         paths = list({source.resolve(): source for source in sources}.values())
-        inputs = [(path, problem_named(problem).read(path, rules, settings)) for path in paths]
+        inputs = [(path, api.read_instance(problem, path, rules, settings)) for path in paths]
         for method in methods:
             api.new_run(inputs[0][1], method, time_limit, iterations, 0.0, min(seeds), threads)
         self._instances = dict(zip(_labels(paths), (instance for _, instance in inputs), strict=True))
@@ -113,7 +111,6 @@ def _measure(task: _Task) -> _Outcome:
     """One run, on a worker."""
     trial, instance = task
     _warm_up(trial.problem, trial.method)
-    wait_for_solvers()  # An earlier one would take processor time from this run.
     reset_peak()
     options = trial.model_dump(include={"method", "seed", "time_limit", "iterations", "threads"})
     try:

@@ -211,8 +211,10 @@ def _read_all(problem: str, sources: Any, rules: RulesSource, settings: Mapping[
         ]
     elif isinstance(sources, str | os.PathLike | Instance):
         sources = [sources]
-    read = problem_named(problem).read
-    pool = [source if isinstance(source, Instance) else read(source, rules, settings) for source in sources]
+    pool = [
+        source if isinstance(source, Instance) else api.read_instance(problem, source, rules, settings)
+        for source in sources
+    ]
     if not pool or any(instance.problem != problem for instance in pool):
         raise InputError(f"Give one or more {problem} instances, and no others.")
     return pool

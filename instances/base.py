@@ -17,6 +17,8 @@ class Instance:
     """The objectives' names, in order of priority."""
     assumptions: tuple[str, ...] = ()
     """Sentences on each default that stood in for missing data, and on anything left out."""
+    _encoding: str | None = None
+    """The encoding that was stated for its files, which holds for the files of its plans too."""
 
 
 class Solution(BaseModel):
