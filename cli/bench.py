@@ -45,7 +45,7 @@ def bench(
     spilled = [
         str(word) for word in files if str(word) in problem_named(problem).methods and not word.exists()
     ]
-    files = [file for file in files if str(file) not in spilled]
+    files = [Path(path) for path in o.expanded(file for file in files if str(file) not in spilled)]
     names = [name.strip() for words in [*(methods or ["hybrid"]), *spilled] for name in words.split(",")]
     campaign = Bench(
         problem,

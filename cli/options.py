@@ -1,5 +1,8 @@
 """Arguments and options that several commands share."""
 
+import glob
+import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,6 +29,19 @@ Out = Annotated[Path | None, Option(metavar="DIR", help="Write result.json and t
 Jobs = Annotated[int, Option(metavar="N", help="Run this many at once, in local processes.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document on standard output.")]
+
+
+def expanded(words: Iterable[object]) -> list[str]:
+    """Paths with each pattern such as *.tsp replaced by its matches, which Windows leaves to us."""
+    paths: list[str] = []
+    for word in map(str, words):
+        if os.path.lexists(word) or not any(sign in word for sign in "*?["):
+            paths.append(word)
+        elif matches := glob.glob(os.path.expanduser(word), recursive=True):
+            paths += sorted(matches)
+        else:
+            raise InputError(f"{word}: no file matches this pattern. Check the path.")
+    return paths
 
 
 def settings_from(pairs: list[str] | None, **flags: Any) -> dict[str, Any]:

@@ -71,3 +71,12 @@ def test_mistakes_are_found_before_any_run(cli, source, tmp_path, mistake, advic
     assert (done.returncode, done.stdout) == (2, "")
     assert advice in done.stderr
     assert not (tmp_path / "out" / "runs.jsonl").exists()
+
+
+def test_a_pattern_that_the_shell_left_alone_is_expanded(cli, tmp_path):
+    for name in ("a", "b", "[c]"):
+        (tmp_path / f"{name}.csv").write_text("id,x,y\n1,0,0\n2,3,4\n3,0,4\n")
+    options = ["--iterations", 1, "--out", tmp_path / "out"]
+    assert cli("bench", "ctsp", tmp_path / "?.csv", tmp_path / "[c].csv", *options).returncode == 0
+    assert [row["instance"] for row in stored(tmp_path / "out")] == ["a", "b", "[c]"]
+    assert "no file matches" in cli("bench", "ctsp", tmp_path / "*.tsp", *options).stderr
