@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import os
 import sys
 import threading
@@ -31,6 +32,7 @@ def main() -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Carry out one command, and return its exit status."""
+    logging.getLogger("tightgap").handlers = [_Warnings()]
     try:
         try:
             from .app import app
@@ -50,6 +52,19 @@ def run(arguments: Sequence[str]) -> int:
             else _explain(error)
         )
     return 0
+
+
+class _Warnings(logging.Handler):
+    """Prints each warning once: a long run saves its files many times."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            print(f"warning: {message}", file=sys.stderr)
 
 
 def _explain(error: Exception) -> int:

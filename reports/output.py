@@ -1,16 +1,20 @@
 """The folder that `--out` names."""
 
+import logging
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..core.files import write_atomically
+from ..core.files import Irreplaceable, write_atomically
 from ..hybrid.result import Result
 from ..hybrid.supervisor import Progress
 from ..instances.tables import Records, csv_text
 
+_LOG = logging.getLogger("tightgap")
+_LOG.addHandler(logging.NullHandler())  # Only the commands print warnings.
+_NAMES_TRIED = 8
 _SAVE_EVERY = 10.0
 _QUICK_TO_DRAW = 2_000_000
 """Characters of result.json. Ctrl-C does not wait for the charts of a larger plan."""
@@ -54,16 +58,33 @@ class OutputFolder:
             self._saved_at, self._saved_values = progress.seconds, values
             self.save(progress.result(), report=False)
 
+    def inside(self, name: str) -> "OutputFolder":
+        """A folder in this one. It becomes `name.new` where a file has that name."""
+        path = self.path / name
+        while path.exists() and not path.is_dir():
+            _LOG.warning("%s is a file, so the folder is %s.new.", path, path.name)
+            path = path.with_name(f"{path.name}.new")
+        return OutputFolder(path, self._inputs)
+
     def write(self, files: Mapping[str, Records | str | bytes]) -> list[Path]:
-        """A name that one of the inputs has becomes `name.new.ext`."""
-        written = []
-        for name, content in files.items():
-            path = self.path / name
-            while path.exists() and any(path.samefile(source) for source in self._inputs):
-                path = path.with_suffix(f".new{path.suffix}")
-            write_atomically(path, csv_text(content) if isinstance(content, Records) else content)
-            written.append(path)
-        return written
+        """A name becomes `name.new.ext` where an input has it, or a file that cannot be replaced."""
+        return [
+            self._write(self.path / name, csv_text(content) if isinstance(content, Records) else content)
+            for name, content in files.items()
+        ]
+
+    def _write(self, path: Path, content: str | bytes, names_left: int = _NAMES_TRIED) -> Path:
+        other = path.with_suffix(f".new{path.suffix}")
+        if path.exists() and any(path.samefile(source) for source in self._inputs):
+            return self._write(other, content, names_left)
+        try:
+            write_atomically(path, content)
+        except Irreplaceable as error:
+            if not names_left:
+                raise
+            path = self._write(other, content, names_left - 1)
+            _LOG.warning("%s Is it open in another program? The new one is %s.", error, path.name)
+        return path
 
 
 def written_line(paths: Sequence[Path]) -> str:

@@ -27,10 +27,10 @@ class PlanFolder:
 
     def save(self, plan: WeekPlan) -> None:
         """Write what is new. No input of the plan is overwritten."""
+        folder = OutputFolder(self.path, plan._problem.inputs)
         for name, result in plan.stages.items():
             if self._saved.get(name) is not result:
-                self._save_stage(OutputFolder(self.path / name, plan._problem.inputs), name, result)
-        folder = OutputFolder(self.path, plan._problem.inputs)
+                self._save_stage(folder.inside(name), name, result)
         self._note(folder.write({"result.json": plan.to_json() + "\n"}))
         ended, feed = plan.stop_reason != "running", plan._problem.week.feed
         if feed and planned_days(plan) and (ended or len(plan.stages) == len(plan._problem.days)):
@@ -48,7 +48,7 @@ class PlanFolder:
         self._note([folder.path])
 
     def _save_feed(self, folder: OutputFolder, plan: WeekPlan, feed: Feed) -> None:
-        tods, days = OutputFolder(self.path / "tods", plan._problem.inputs), planned_days(plan)
+        tods, days = folder.inside("tods"), planned_days(plan)
         if days != self._days_in_feed:
             edits = FeedEdits(feed, days)
             self._note([*folder.write({"feed.zip": feed_copy(edits)}), tods.path])

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import tightgap
-from support import ROOT, started, write_instance
+from support import EXAMPLES, ROOT, started, write_instance
 from tightgap.hybrid.bench_rows import append_row, load_rows
 from tightgap.reports.output import OutputFolder
 
@@ -118,3 +118,30 @@ def test_a_file_that_a_setting_names_is_an_input_too(cli, source, tmp_path):
     table.write_text(text)
     assert cli("solve", "vehicles", *source, "--set", f"deadheads={table}", "--out", tmp_path).returncode == 0
     assert table.read_text() == text
+
+
+@pytest.mark.parametrize("name", ["result.json", "blocks.csv", "report.html"])
+def test_a_file_that_cannot_be_replaced_gets_another_name_and_stops_nothing(cli, source, tmp_path, name):
+    (tmp_path / "out" / name).mkdir(parents=True)
+    done = cli("solve", "vehicles", *source, "--out", tmp_path / "out")
+    other = name.replace(".", ".new.")
+    assert done.returncode == 0
+    assert contents(tmp_path / "out").keys() == {"result.json", "blocks.csv", "report.html"} - {name} | {
+        other
+    }
+    assert f"The new one is {other}" in done.stderr
+
+
+def test_a_plan_writes_every_file_though_some_names_are_taken(cli, tmp_path):
+    def files_of(folder):
+        arguments = ["--iterations", 1, "--threads", 1, "--set", "weeks=1", "--out", folder]
+        assert cli("plan", EXAMPLES / "feed.zip", *arguments).returncode == 0
+        return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+    usual, taken = files_of(tmp_path / "usual"), tmp_path / "taken"
+    for name in ("weekday/duties.csv", "plan.xlsx"):
+        (taken / name).mkdir(parents=True)
+    (taken / "tods").write_text("mine")
+    written = files_of(taken)
+    assert {name.replace(".new", "") for name in written} == usual | {"tods"}
+    assert {"weekday/duties.new.csv", "plan.new.xlsx", "tods.new/run_events.txt"} <= written
