@@ -34,8 +34,6 @@ class Run(Generic[InstanceT, SolutionT]):
         self.best: SolutionT | None = None
         self.best_check: Check | None = None
         self.infeasible: str | None = None
-        self.started = False
-        """Whether the cheap bounds and the simple plan are done, which every solve waits for."""
         self.out_of_iterations = False
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}
@@ -103,7 +101,6 @@ class Run(Generic[InstanceT, SolutionT]):
             self.problem.first_bounds(self)
             if self.problem.first_plan:
                 self.problem.first_plan(self)
-            self.started = True
             if not self.deadline.expired():
                 self.problem.methods[method](self)
         except Expired:

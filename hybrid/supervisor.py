@@ -16,7 +16,7 @@ from .run import Run
 THREAD_NAME = "tightgap solver"
 _TICK = 0.1
 _GRACE = 0.5
-"""Seconds that a method gets to hand over its last plan, before it is left to end on its own."""
+"""Seconds that Ctrl-C waits for a method. One that is compiling cannot stop, and is left to end later."""
 
 
 @dataclass(frozen=True)
@@ -50,17 +50,19 @@ def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], ob
     worker = threading.Thread(target=work, name=THREAD_NAME, daemon=True)
     try:
         worker.start()
-        while not done.wait(min(_TICK, run.deadline.remaining() + 0.01)) and not (
-            run.deadline.expired() and run.started
-        ):
+        # Methods watch the deadline themselves, so that no thread outlives the solve.
+        while not done.wait(min(_TICK, run.deadline.remaining() or _TICK)):
+            if run.deadline.expired():
+                run.deadline.stop()  # It interrupts the solvers whose own clocks run behind ours.
             if progress:
                 progress(Progress(run.deadline.elapsed(), run.objectives(), COMPILATION.active, so_far))
+        worker.join()
     except KeyboardInterrupt:
         interrupted = True
     finally:
         timed_out = run.deadline.expired()
         run.deadline.stop()
-    _wait_out(worker)
+        _wait_out(worker)
     if errors:
         raise errors[0]
     return result_of(run, method, "interrupted" if interrupted else _stop_reason(run, timed_out))
@@ -68,7 +70,7 @@ def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], ob
 
 @atexit.register
 def wait_for_solvers() -> None:
-    """Wait a while for methods that were left to end on their own.
+    """Wait a while for methods that Ctrl-C left to end on their own.
 
     One that returns from native code while the interpreter shuts down would crash it.
     """

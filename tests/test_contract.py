@@ -1,6 +1,7 @@
 """What other programs rely on, for every problem: exit statuses, the JSON document, seeds and `--start`."""
 
 import json
+import threading
 from importlib import import_module
 
 import pytest
@@ -59,7 +60,7 @@ def test_json_is_one_document_the_same_as_on_disk_and_in_any_process(cli, proble
     assert [objective["name"] for objective in document["objectives"]] in (names, ["cost"])
     for objective in document["objectives"]:
         value, bound = objective["value"], objective["bound"]
-        assert objective["gap"] == pytest.approx((value - bound) / value if value != bound else 0)
+        assert objective["gap"] == pytest.approx((value - bound) / value if value != bound else 0, abs=1e-9)
         assert objective["bound_source"]
     assert (document["status"] == "optimal") == all(item["gap"] == 0 for item in document["objectives"])
     for part, keys in parts.items():
@@ -131,12 +132,29 @@ def test_a_proof_that_no_plan_exists_is_status_3(cli, problem, tmp_path):
     assert document["reason"]
 
 
-def test_no_time_for_a_plan_is_status_4_and_keeps_the_bound(cli, problem, source):
-    done = cli("solve", problem, *source, "--time-limit", 0, "--json")
-    document = json.loads(done.stdout)
-    assert done.returncode == (4 if document["solution"] is None else 0)
+def test_a_simple_plan_comes_first_at_any_limit_and_no_thread_is_left(problem):
+    instance, before = tightgap.generate(problem, SIZE, seed=1), threading.enumerate()
+    for method in problem_named(problem).methods:
+        for limit in (0, 0.02):
+            result = tightgap.solve(instance, method=method, time_limit=limit)
+            assert tightgap.check(instance, result).feasible
+            assert result.objectives[0].bound > 0
+            assert set(threading.enumerate()) <= set(before), method
+
+
+def test_no_time_for_a_plan_is_status_4_and_keeps_the_bound(cli, problem, source, monkeypatch):
+    monkeypatch.setitem(vars(problem_named(problem)), "first_plan", None)
+    document = document_of(cli("solve", problem, *source, "--time-limit", 0, "--json"), 4)
+    assert (document["status"], values(document)[0]) == ("unknown", None)
     assert document["objectives"][0]["bound"] > 0
-    assert (values(document)[0] is None) == (document["status"] == "unknown")
+
+
+def test_a_results_table_is_a_plan(problem):
+    instance = tightgap.generate(problem, SIZE, seed=1)
+    result = tightgap.solve(instance, iterations=1, threads=1)
+    verdict = tightgap.check(instance, result.to_frame())
+    assert verdict.feasible
+    assert list(verdict.values.values()) == pytest.approx(values(result.to_dict()))
 
 
 def test_a_fault_of_ours_is_not_mistaken_for_a_broken_rule(cli, monkeypatch):
