@@ -21,6 +21,9 @@ class RosterArrays(NamedTuple):
 
     Drivers with the same leave and days worked form a *group*. A *profile* is a group with one placing of its
     fixed days off. Without named drivers there is one group, of any size.
+
+    A duty's times are real ones, less 24 hours for each day before its own. So a clock change gives the
+    duties around and after it further indices, with other times, and no solver needs to know of it.
     """
 
     start: IntArray  # (duties + 1,)
@@ -70,15 +73,13 @@ class Encoding:
     def __init__(self, instance: RosterInstance) -> None:
         self.instance = instance
         self.duties = [Duty("", 0, 0, 0)]
-        first: dict[str, int] = {}
-        for day in instance.days:
-            if first.setdefault(day.day_type, len(self.duties)) == len(self.duties):
-                self.duties += instance.duties_on(day)
+        self._real_times = [(0, 0)]
+        first_duty = self._index_duties()
         groups: dict[tuple[frozenset[int], int | None], list[Employee]] = {}
         for person in instance.staff or ():
             groups.setdefault((person.leave, person.days_worked), []).append(person)
         self.groups = [[Employee("")]] if instance.staff is None else list(groups.values())
-        self.data = self._arrays([first[day.day_type] for day in instance.days])
+        self.data = self._arrays(first_duty)
 
     def empty(self, profiles: Sequence[int] | IntArray = ()) -> Roster:
         """Drivers of these profiles with no duties, the last of them as relief drivers."""
@@ -176,10 +177,35 @@ class Encoding:
         bands = np.bitwise_or.reduceat(bits, self.data.week_start[:-1], axis=1)
         return (bands & (bands - 1)).sum(axis=1) > 0
 
+    def _index_duties(self) -> list[int]:
+        """Fill `duties`, and return each day's first. Days of one type and clock setting share theirs."""
+        clock, shared, first_duty = self.instance.clock, {}, []
+        spans = {
+            day_type: (min(duty.start for duty in duties), max(duty.end for duty in duties))
+            for day_type, duties in self.instance.duties.items()
+            if duties
+        }
+        for day in self.instance.days:
+            advance = clock.steady_advance(day.number, *spans.get(day.day_type, (0, 0)))
+            key = day.number if advance is None else (day.day_type, advance)
+            if key not in shared:
+                shared[key], duties = len(self.duties), self.instance.duties_on(day)
+                self.duties += duties
+                self._real_times += [
+                    (
+                        clock.real_start(day.number, duty.start) - day.number * DAY,
+                        clock.real_end(day.number, duty.end) - day.number * DAY,
+                    )
+                    for duty in duties
+                ]
+            first_duty.append(shared[key])
+        return first_duty
+
     def _arrays(self, first_duty: list[int]) -> RosterArrays:
         instance, rules, days = self.instance, self.instance.rules.roster, self.instance.days
-        start, end, work, kind, band = np.array(
-            [(*duty[1:4], KINDS.index(duty.kind), instance.band(duty)) for duty in self.duties], np.int64
+        start, end = np.array(self._real_times, np.int64).T.copy()
+        work, kind, band = np.array(
+            [(duty.work, KINDS.index(duty.kind), instance.band(duty)) for duty in self.duties], np.int64
         ).T.copy()
         ready = end + round(60 * rules.min_rest)
         reach = (ready[1:].max() - start[1:].min() - 1) // DAY if len(start) > 1 else 0

@@ -88,13 +88,15 @@ def _leave(instance: RosterInstance, line: Line) -> Iterator[Violation]:
 
 
 def _rest(instance: RosterInstance, line: Line) -> Iterator[Violation]:
-    least = round(60 * instance.rules.roster.min_rest)
+    least, clock = round(60 * instance.rules.roster.min_rest), instance.clock
     for (day, duty), (next_day, next_duty) in pairwise(line.worked):
-        rest = (next_day.number - day.number) * DAY + next_duty.start - duty.end
+        rest = written = (next_day.number - day.number) * DAY + next_duty.start - duty.end
+        if clock.is_zoned:
+            rest = clock.real_start(next_day.number, next_duty.start) - clock.real_end(day.number, duty.end)
         if rest < least:
             message = (
                 f"rests {rest / 60:g} minutes between {duty.id} on {day.label} and {next_duty.id} on "
-                f"{next_day.label}, and needs {least / 60:g}"
+                f"{next_day.label}{', as the clocks change' * (rest != written)}, and needs {least / 60:g}"
             )
             yield line.breaks("min_rest", message, (least - rest) / 60, duty, next_duty)
 

@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ..base import Instance, Solution
 from ..clock import DAY, parse_time
 from ..rules import Rules
+from .time_zone import Clock
 
 Kind = Literal["straight", "split", "night"]
 KINDS: tuple[Kind, ...] = ("straight", "split", "night")
@@ -119,6 +120,10 @@ class RosterInstance(Instance):
             days.append(Day(number, week, weekday, date, holiday, day_type))
         return tuple(days)
 
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.rules.roster)
+
     def duties_on(self, day: Day) -> tuple[Duty, ...]:
         return self.duties.get(day.day_type, ())
 
@@ -164,3 +169,16 @@ class RosterInstance(Instance):
             yield f"Every driver starts the roster rested{choice}."
         if rules.sunday_off_every and self.sunday_window is None:
             yield "The roster has only one Sunday, so no driver is owed a Sunday off."
+        yield from self._clock_changes()
+
+    def _clock_changes(self) -> Iterator[str]:
+        rules = self.rules.roster
+        if (rules.start_date is None) != (rules.time_zone is None):
+            missing = "time_zone" if rules.start_date else "start_date"
+            yield f"With no {missing}, rest takes no account of clock changes."
+        for day, seconds in self.clock.changes(len(self.days)):
+            yield (
+                f"The clocks of {rules.time_zone} go {'forward' if seconds > 0 else 'back'} "
+                f"{abs(seconds) / 60:g} minutes in the night before noon on {self.days[day].label}. Rest is "
+                "the time that really passes."
+            )

@@ -7,6 +7,7 @@ the day whose timetable it serves, even when it ends after midnight.
 import datetime
 import re
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
@@ -16,6 +17,14 @@ from .duty import Minutes, Weight
 
 Date = Annotated[datetime.date, Field(ge=datetime.date(1971, 1, 1), le=datetime.date(2999, 1, 1))]
 USUAL_WEEK = (*["weekday"] * 5, "saturday", "sunday")
+
+
+def is_time_zone(name: str) -> bool:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True
 
 
 class RosterRules(Settings):
@@ -30,6 +39,12 @@ class RosterRules(Settings):
     special_days: dict[Date, str] = Field(default_factory=dict)
     """Dates that run another day type than `week` or `holidays` says, such as { "2027-12-24" = "saturday" }.
     They count as holidays unless that type is one of Monday to Friday's."""
+    time_zone: str | None = None
+    """Such as "America/Halifax". With it and start_date, rest across a clock change is the time that really
+    passes."""
+    duty_times: Literal["clock", "gtfs"] = "clock"
+    """Whether duties' times are those on the "clock", or count from noon less 12 hours as in "gtfs". The two
+    differ only around a clock change."""
     min_rest: Minutes = 660
     """Least minutes between the end of a driver's duty and the start of the next."""
     days_off: str = "flexible"
@@ -88,6 +103,13 @@ class RosterRules(Settings):
     def _time(cls, value: str) -> str:
         if parse_time(value) is None:
             raise ValueError('This is not a time. Write it as "04:00"')
+        return value
+
+    @field_validator("time_zone")
+    @classmethod
+    def _zone(cls, value: str | None) -> str | None:
+        if value is not None and not is_time_zone(value):
+            raise ValueError('This is no time zone. Write its IANA name, such as "America/Halifax"')
         return value
 
     @field_validator("max_relief", mode="wrap")
