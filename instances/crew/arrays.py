@@ -29,6 +29,8 @@ class Limits(NamedTuple):
     min_split: int
     max_splits: int
     vehicle_change: int
+    same_vehicle_gap: int
+    """A gap that is enough for any change of place between two trips of one vehicle."""
 
 
 class CostCurve(NamedTuple):
@@ -147,7 +149,7 @@ def _grouped(names: Sequence[str], groups: Sequence[Sequence[str]]) -> BoolArray
 def _place_tables(instance: CrewInstance) -> tuple[IntArray, BoolArray]:
     rules, stops, seconds = instance.rules.duty, instance.stops, instance.travel.seconds
     times = (seconds(origin, destination) for origin in stops for destination in stops)
-    travel = np.array([NEVER if time is None else time for time in times], np.int64)
+    travel = np.array([NEVER if time is None else min(time, NEVER) for time in times], np.int64)
     travel = travel.reshape(len(stops), len(stops))
     needed = {"never": NEVER, "split": _seconds(rules.min_split), "travel": travel, "free": 0}
     free = (travel == 0) | _grouped(stops, rules.place_groups)
@@ -179,6 +181,7 @@ def _limits(instance: CrewInstance) -> Limits:
         _seconds(rules.min_split),
         0 if rules.min_split is None else rules.max_splits,
         _seconds(rules.vehicle_change_time) if rules.change_vehicle else NEVER,
+        _seconds(rules.min_connection) if rules.change_place_on_vehicle else NEVER,
     )
 
 

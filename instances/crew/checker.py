@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from ..base import Check, Violation, coverage_violations
 from ..rules.duty import Curve
 from ..timetable import Trip
 from ..timetable.events import EventKind
+from ..timetable.timetable import listed
 from .instance import CrewInstance, CrewSolution
 
 
@@ -30,6 +31,8 @@ class DutyReport:
     changes: Counter[str] = field(default_factory=Counter)
     costs: dict[str, float] = field(default_factory=dict)
     violations: list[Violation] = field(default_factory=list)
+    travelled_break: str = ""
+    """If the duty is legal only because travel counts as rest: the break that is spent so."""
 
     @property
     def cost(self) -> float:
@@ -46,7 +49,7 @@ def check_crew(instance: CrewInstance, solution: CrewSolution) -> Check:
     planned = (trip for duty in solution.duties for trip in duty.trips)
     violations = list(coverage_violations("trip", instance.index, planned))
     totals: dict[str, float] = {}
-    costs = []
+    reports = []
     for number, duty in enumerate(solution.duties, 1):
         name = duty.id or str(number)
         known = sorted({instance.index[trip] for trip in duty.trips if trip in instance.index})
@@ -56,7 +59,7 @@ def check_crew(instance: CrewInstance, solution: CrewSolution) -> Check:
             continue
         report = check_duty(instance, name, [instance.trips[trip] for trip in known])
         violations += report.violations
-        costs.append(report.cost)
+        reports.append(report)
         times = {
             f"{time}_minutes": getattr(report, time) / 60
             for time in ("work", "driving", "waiting", "overtime")
@@ -67,8 +70,21 @@ def check_crew(instance: CrewInstance, solution: CrewSolution) -> Check:
     if instance.crews is not None and count != instance.crews:
         message = f"the plan has {count} duties, and exactly {instance.crews} are required"
         violations.append(Violation("crews", (), message, abs(count - instance.crews)))
-    values = {"duties": count, "cost": math.fsum(costs)}
-    return Check({name: values[name] for name in instance.objectives}, tuple(violations), totals)
+    values = {"duties": count, "cost": math.fsum(report.cost for report in reports)}
+    objectives = {name: values[name] for name in instance.objectives}
+    return Check(objectives, tuple(violations), totals, break_notes(reports))
+
+
+def break_notes(reports: Iterable[DutyReport]) -> tuple[str, ...]:
+    """A sentence on the duties that would lack a break if travel were no rest."""
+    travelled = [report for report in reports if report.travelled_break]
+    if not travelled:
+        return ()
+    first, others = travelled[0], [report.name for report in travelled[1:]]
+    return (
+        f"Duty {first.name} is legal only because these rules count travel as a break: "
+        f"{first.travelled_break}." + (f" The same goes for {listed(others)}." if others else ""),
+    )
 
 
 def check_duty(instance: CrewInstance, name: str, trips: Sequence[Trip]) -> DutyReport:
@@ -116,8 +132,31 @@ def check_duty(instance: CrewInstance, name: str, trips: Sequence[Trip]) -> Duty
         report.breaks("break_required", f"has no break of {rules.min_break:g} minutes between two trips")
     elif rules.break_required and splits == 0:
         report.waiting -= _seconds(rules.min_break)
+    if report.changes["place"] and not report.violations:
+        report.travelled_break = _travelled_break(instance, report, trips)
     _price(instance, report, trips)
     return report
+
+
+def _travelled_break(instance: CrewInstance, report: DutyReport, trips: Sequence[Trip]) -> str:
+    """Describes a break that the duty needs, and that is too short once its travel is taken off."""
+    rules, limit = instance.rules.duty, instance.rules.duty.max_continuous_driving
+    stretch, rested, spent = trips[0].end - trips[0].start, False, ""
+    for kind, (before, after) in zip(report.gaps, pairwise(trips), strict=True):
+        if kind != "wait":
+            gap = after.start - before.end
+            travel = min(gap, instance.travel.seconds(before.end_stop, after.start_stop) or 0)
+            if gap - travel >= _seconds(rules.min_break):
+                stretch, rested = 0, True
+            else:
+                spent = (
+                    f"travel from {before.end_stop} to {after.start_stop} takes {travel / 60:g} "
+                    f"of the {gap / 60:g} minutes between trips {before.id} and {after.id}"
+                )
+        stretch += after.end - after.start
+        if limit is not None and stretch > _seconds(limit):
+            return spent
+    return spent if rules.break_required and not rested else ""
 
 
 def _check_connection(instance: CrewInstance, report: DutyReport, before: Trip, after: Trip) -> None:
@@ -148,6 +187,7 @@ def _check_connection(instance: CrewInstance, report: DutyReport, before: Trip, 
         allowed = (
             rules.change_place == "free"
             or (rules.change_place == "split" and report.gaps[-1] == "split")
+            or (rules.change_place_on_vehicle and before.block == after.block != "")
             or any(before.end_stop in group and after.start_stop in group for group in rules.place_groups)
         )
         if not allowed and rules.change_place == "travel" and travel is not None:

@@ -22,6 +22,8 @@ def changes_line(data: DutyData, before: int, after: int) -> bool:
 def missing_time(data: DutyData, before: int, after: int) -> int:
     """By how much the gap between two trips is too short for one driver. At most 0 if it is long enough."""
     needed = data.least_gap[data.destination[before], data.origin[after]]
+    if needed > data.limits.same_vehicle_gap and data.block[before] == data.block[after] != 0:
+        needed = data.limits.same_vehicle_gap
     if data.limits.vehicle_change > needed and changes_vehicle(data, before, after):
         needed = data.limits.vehicle_change
     if changes_line(data, before, after) and not data.lines_mix[data.line[before], data.line[after]]:
@@ -36,6 +38,13 @@ def link_cost(data: DutyData, before: int, after: int) -> float:
     """The cost of the gap and the changes between two trips."""
     weights, gap = data.weights, data.start[after] - data.end[before]
     cost = weights.split if gap >= data.limits.min_split else weights.waiting * max(gap, 0)
+    return _with_changes(data, before, after, cost)
+
+
+@inlined
+def _with_changes(data: DutyData, before: int, after: int, cost: float) -> float:
+    """`cost`, plus that of the changes between two trips."""
+    weights = data.weights
     if weights.vehicle_change + weights.line_change + weights.place_change > 0:
         cost += weights.vehicle_change * changes_vehicle(data, before, after)
         cost += weights.line_change * changes_line(data, before, after)
@@ -70,13 +79,18 @@ def paid_break(limits: Limits, splits: int) -> int:
 
 @inlined
 def closing_cost(data: DutyData, work: int, driving: int, splits: int) -> float:
-    """The cost of a legal duty, but for its links."""
+    """The cost of a legal duty, but for its links. They charge its required break as waiting."""
+    return _day_cost(data, work, driving, splits) - data.weights.waiting * paid_break(data.limits, splits)
+
+
+@inlined
+def _day_cost(data: DutyData, work: int, driving: int, splits: int) -> float:
+    """The cost of a legal duty, but for its gaps and changes."""
     weights, rest = data.weights, paid_break(data.limits, splits)
     idle = max(work, weights.guaranteed) - data.limits.signing - driving - rest
     return (
         weights.per_duty
         + pay(weights, work)
-        - weights.waiting * rest
         + on_curve(weights.idle_curve, idle)
         + on_curve(weights.overtime_curve, work - weights.overtime_after)
     )
@@ -99,12 +113,13 @@ def measure(data: DutyData, trips: IntArray, length: int) -> tuple[float, int, i
     if length == 0:
         return 0.0, 0, 0
     limits = data.limits
-    cost, excess, unpaid, splits, longest_gap = 0.0, 0, 0, 0, -1
+    cost, excess, gaps, unpaid, splits, longest_gap = 0.0, 0, 0, 0, 0, -1
     driving = stretch = data.end[trips[0]] - data.start[trips[0]]
     for position in range(1, length):
         before, after = trips[position - 1], trips[position]
         gap = data.start[after] - data.end[before]
-        cost += link_cost(data, before, after)
+        cost = _with_changes(data, before, after, cost)
+        gaps += max(gap, 0)
         excess += link_excess(data, before, after)
         longest_gap = max(longest_gap, gap)
         if gap >= limits.min_break:
@@ -123,4 +138,7 @@ def measure(data: DutyData, trips: IntArray, length: int) -> tuple[float, int, i
     lack = max(0, limits.min_spread - spread)
     if limits.break_required:
         lack += max(0, limits.min_break - longest_gap)
-    return cost + closing_cost(data, int(work), int(driving), splits), int(excess), int(lack)
+    # The break comes off in whole seconds: off the cost, a huge weight would cancel the other terms' digits.
+    waiting = gaps - unpaid - paid_break(limits, splits)
+    cost += data.weights.waiting * waiting + data.weights.split * splits
+    return float(cost) + _day_cost(data, int(work), int(driving), splits), int(excess), int(lack)

@@ -1,5 +1,6 @@
 """The crew problem and its plans."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +8,13 @@ from functools import cached_property
 from ..base import Instance, Solution, numbered
 from ..rules import Rules
 from ..timetable import Timetable, Travel, Trip
+from ..timetable.timetable import listed
+from .order import times, working_order
+
+_NO_EMPTY_RUNS = (
+    "Only the timetable's trips get drivers. The buses' empty runs (pull-outs, deadheads and pull-ins) need "
+    "drivers too, so a real plan usually takes more duties: vehicle-crew includes them."
+)
 
 
 class Duty(Solution):
@@ -30,12 +38,17 @@ class CrewInstance(Instance):
     """If set, the plan has exactly this many duties."""
     successions: Mapping[tuple[str, str], float] | None = None
     """If set, the only pairs of trips that may follow each other, with what each pair costs."""
+    in_order: bool = False
+    """Whether simultaneous trips are worked as listed, because a larger problem has ordered them."""
 
     def __post_init__(self) -> None:
         self.timetable.require_few_terminals()
         counted = self.rules.duty.objective == "duties" and self.crews is None
         travels = self.rules.duty.change_place == "travel" and len(self.stops) > 1
-        assumed = (self.travel.assumption(),) if travels or self.timetable.stops else ()
+        assumed = [self.travel.assumption()] if travels or self.timetable.stops else []
+        assumed += self.order_assumptions
+        if self.successions is None:
+            assumed.append(_NO_EMPTY_RUNS)
         object.__setattr__(self, "name", self.timetable.name)
         object.__setattr__(self, "objectives", ("duties", "cost") if counted else ("cost",))
         object.__setattr__(self, "assumptions", (*self.timetable.assumptions, *assumed))
@@ -45,8 +58,19 @@ class CrewInstance(Instance):
 
     @cached_property
     def trips(self) -> tuple[Trip, ...]:
-        """In the order that a duty works them: by start, then end, then as listed. Solvers index this."""
-        return tuple(sorted(self.timetable.trips, key=lambda trip: (trip.start, trip.end)))
+        """In the order that a duty works them: see `working_order`. Solvers index this."""
+        if self.in_order:
+            return tuple(sorted(self.timetable.trips, key=times))
+        return tuple(working_order(self.timetable.trips, self.travel, self.successions))
+
+    @property
+    def order_assumptions(self) -> tuple[str, ...]:
+        """A sentence, if time alone does not settle the order of the trips."""
+        instant = [trip for trip in self.trips if trip.start == trip.end]
+        at_moment = Counter(trip.start for trip in instant)
+        tied = [trip.id for trip in instant if at_moment[trip.start] > 1]
+        said = f"Trips of no length at one moment are worked in this order only: {listed(tied)}."
+        return (said,) if tied else ()
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -68,7 +92,8 @@ class CrewInstance(Instance):
         successions = self.successions and {
             pair: cost for pair, cost in self.successions.items() if kept.issuperset(pair)
         }
-        return CrewInstance(timetable, self.rules, self.crews and min(self.crews, len(kept)), successions)
+        crews = self.crews and min(self.crews, len(kept))
+        return CrewInstance(timetable, self.rules, crews, successions, self.in_order)
 
     def solution(self, duties: Iterable[Sequence[int]]) -> CrewSolution:
         """A plan from lists of trip indices."""

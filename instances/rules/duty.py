@@ -55,7 +55,9 @@ class DutyRules(Settings):
     """When a trip may start elsewhere than the last ended: "never", only after a "split", when the gap
     covers the "travel" time, or "free"ly."""
     place_groups: Annotated[tuple[tuple[str, ...], ...], Relaxed(())] = ()
-    """Lists of stops between which a driver may always change place."""
+    """Lists of stops between which a driver may always change place. It still costs `place_change`."""
+    change_place_on_vehicle: Annotated[bool, Relaxed(True)] = False
+    """Whether a driver may always change place between two trips of one vehicle, by riding with it."""
     change_vehicle: Annotated[bool, Relaxed(True)] = True
     """Whether a driver may change vehicle. Trips without a block_id never count as a change."""
     vehicle_change_time: Annotated[Minutes, Relaxed(0)] = 0
