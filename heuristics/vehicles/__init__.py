@@ -1,1 +1,1 @@
-"""To be written."""
+"""Constructions of blocks."""

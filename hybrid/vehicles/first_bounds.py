@@ -20,6 +20,11 @@ def first_bounds(run: "Run[VehicleInstance, VehicleSolution]") -> None:
 
 
 def peak_buses(trips: Sequence[Trip]) -> int:
-    """The most trips that are under way at once."""
+    """The most trips of each mode that are under way at once, summed."""
+    modes = {trip.mode for trip in trips}
+    return sum(_peak([trip for trip in trips if trip.mode == mode]) for mode in modes)
+
+
+def _peak(trips: Sequence[Trip]) -> int:
     changes = sorted([(trip.start, 1) for trip in trips] + [(trip.end, -1) for trip in trips])
     return max(accumulate((change for _, change in changes), initial=0))

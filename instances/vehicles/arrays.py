@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
+from ...core.deadline import Deadline
 from ...core.jit import inlined, inner
 from ..crew.arrays import NEVER
 from ..rules.vehicle import LimitCurve
@@ -33,13 +34,17 @@ class BusData(NamedTuple):
     origin: IntArray  # (trips,) a stop
     destination: IntArray  # (trips,) a stop
     line: IntArray  # (trips,)
-    layover: IntArray  # (trips,) least standing time after the trip
-    deadhead: IntArray  # (stops, stops) NEVER when unknown
+    mode: IntArray  # (trips,)
+    next_trip: IntArray  # (trips,) the trip that the same bus must work next, or -1
+    previous_trip: IntArray  # (trips,) the inverse of that
+    layover: IntArray  # (trips,) least standing time after the trip, unless it has a `next_trip`
+    deadhead: IntArray  # (stops, stops) NEVER when unknown, or longer than the whole timetable
     deadhead_cost: FloatArray  # (stops, stops)
     pull_out: IntArray  # (stops,)
     pull_in: IntArray  # (stops,)
     pull_out_cost: FloatArray  # (stops,)
     pull_in_cost: FloatArray  # (stops,)
+    running: Tariff
     waiting: Tariff
     line_change: float
     max_wait: int
@@ -47,14 +52,14 @@ class BusData(NamedTuple):
     min_stay: int
 
 
-def bus_data(instance: VehicleInstance) -> BusData:
+def bus_data(instance: VehicleInstance, deadline: Deadline | None = None) -> BusData:
+    """May raise Expired, if given a deadline."""
     trips, stops = instance.trips, instance.crew.stops
     rules, costs = instance.rules.vehicle, instance.rules.vehicle_cost
     number = {stop: position for position, stop in enumerate(stops)}
-    times = (instance.travel.seconds(origin, destination) for origin in stops for destination in stops)
-    deadhead = np.fromiter((NEVER if time is None else time for time in times), np.int64)
+    links = [[instance.index[trip] for trip in link] for link in instance.next_trips.items()]
     runs = (
-        deadhead.reshape(len(stops), len(stops)),
+        _deadheads(instance, deadline or Deadline()),
         np.fromiter(map(instance.pull_out, stops), np.int64),
         np.fromiter(map(instance.pull_in, stops), np.int64),
     )
@@ -66,6 +71,9 @@ def bus_data(instance: VehicleInstance) -> BusData:
         np.array([number[trip.start_stop] for trip in trips], np.int64),
         np.array([number[trip.end_stop] for trip in trips], np.int64),
         np.unique([trip.route for trip in trips], return_inverse=True)[1].astype(np.int64),
+        np.unique([trip.mode for trip in trips], return_inverse=True)[1].astype(np.int64),
+        successors(links, len(trips)),
+        successors([link[::-1] for link in links], len(trips)),
         np.full(len(trips), round(60 * rules.min_layover), np.int64),
         runs[0],
         run_costs[0],
@@ -73,11 +81,23 @@ def bus_data(instance: VehicleInstance) -> BusData:
         runs[2],
         run_costs[1],
         run_costs[2],
+        running,
         _tariff(costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit)),
         float(costs.line_change),
         NEVER if rules.max_wait is None else round(60 * rules.max_wait),
         round(60 * max(rules.min_depot_stay, rules.min_layover)),
     )
+
+
+def _deadheads(instance: VehicleInstance, deadline: Deadline) -> IntArray:
+    trips, stops = instance.trips, instance.crew.stops
+    span = max(trip.end for trip in trips) - trips[0].start if trips else 0
+    table = np.empty((len(stops), len(stops)), np.int64)
+    for row, origin in zip(table, stops, strict=True):
+        deadline.check()
+        times = (instance.travel.seconds(origin, destination) for destination in stops)
+        row[:] = [NEVER if time is None or time > span else time for time in times]
+    return table
 
 
 def _tariff(rate: float, curve: LimitCurve | None, limit: int) -> Tariff:
@@ -104,21 +124,43 @@ def charge(tariff: Tariff, seconds: int) -> float:
 
 
 @inlined
+def may_link(data: BusData, before: int, after: int) -> bool:
+    """Whether modes and stated links let a bus work one trip right after another, given the time."""
+    if data.next_trip[before] >= 0 or data.previous_trip[after] >= 0:
+        return data.next_trip[before] == after
+    return data.mode[before] == data.mode[after]
+
+
+@inlined
+def deadhead_time(data: BusData, before: int, after: int) -> int:
+    """The direct run between two trips. On a stated link it takes no longer than the timetable allows."""
+    run = int(data.deadhead[data.destination[before], data.origin[after]])
+    return min(run, data.start[after] - data.end[before]) if data.next_trip[before] == after else run
+
+
+@inlined
 def standing(data: BusData, before: int, after: int) -> int:
     """The time left between two trips after the direct deadhead."""
-    return data.start[after] - data.end[before] - data.deadhead[data.destination[before], data.origin[after]]
+    return data.start[after] - data.end[before] - deadhead_time(data, before, after)
 
 
 @inner
 def bus_link(data: BusData, before: int, after: int) -> tuple[int, float]:
-    """The way that a bus takes from one trip to a later-numbered one, and its cost."""
+    """The way that a bus takes from one trip to its next, and its cost.
+
+    No block may end with a trip that has a `next_trip`, or start with one that has a `previous_trip`.
+    """
     stop, following = data.destination[before], data.origin[after]
     wait = standing(data, before, after)
     stay = data.start[after] - data.end[before] - data.pull_in[stop] - data.pull_out[following]
     can_wait, can_return = wait >= data.layover[before], stay >= data.min_stay
-    if not can_wait and not can_return:
+    stated = data.next_trip[before] == after
+    if not (can_wait or can_return or stated) or not may_link(data, before, after):
         return IMPOSSIBLE, 0.0
     change = data.line_change * (data.line[before] != data.line[after])
+    if stated:
+        run = deadhead_time(data, before, after)
+        return DIRECT, charge(data.running, run) + charge(data.waiting, wait) + change
     returning = data.pull_in_cost[stop] + data.pull_out_cost[following]
     if can_return and (not can_wait or wait > data.max_wait):
         return VIA_DEPOT, returning + change

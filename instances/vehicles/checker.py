@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,7 +27,12 @@ def link_between(instance: VehicleInstance, before: Trip, after: Trip) -> Link:
     rules, gap = instance.rules.vehicle, after.start - before.end
     layover = round(60 * rules.min_layover)
     deadhead = instance.travel.seconds(before.end_stop, after.start_stop)
+    if instance.next_trips.get(before.id) == after.id:
+        run = gap if deadhead is None else min(deadhead, gap)
+        return Link(False, run, gap - run, True)
     wait = gap - (deadhead or 0)
+    if not instance.may_link(before, after):
+        return Link(False, deadhead, wait, False)
     direct = Link(False, deadhead, wait, deadhead is not None and wait >= layover)
     pulls = instance.pull_in(before.end_stop), instance.pull_out(after.start_stop)
     stay = gap - sum(pulls)
@@ -59,11 +64,26 @@ def check_vehicles(instance: VehicleInstance, solution: VehicleSolution) -> Chec
             violations += [
                 _too_late(instance, name, *pair, link)
                 for pair, link in zip(pairwise(trips), links, strict=True)
-                if not link.legal
+                if not link.legal and instance.may_link(*pair)
             ]
+            violations += _wrong_vehicle(instance, name, trips)
             totals.update(_block_totals(instance, trips, links))
     cost = math.fsum(amount for term, amount in totals.items() if term.endswith("_cost"))
     return Check({"vehicles": len(solution.blocks), "cost": cost}, tuple(violations), dict(totals))
+
+
+def _wrong_vehicle(instance: VehicleInstance, name: str, trips: Sequence[Trip]) -> Iterator[Violation]:
+    for before, after in zip(trips, [*trips[1:], None], strict=True):
+        stated = instance.next_trips.get(before.id)
+        if stated is not None and (after is None or after.id != stated):
+            does = f"works trip {after.id}" if after else "ends"
+            cause = f"but the timetable says that its vehicle goes on to trip {stated}"
+            message = f"block {name} {does} after trip {before.id}, {cause}"
+            yield Violation("next_trip", (name, before.id, stated), message)
+        if after and after.mode != before.mode:
+            both = " and ".join(f"{trip.mode or 'bus'} trip {trip.id}" for trip in (before, after))
+            message = f"block {name} works {both}, but modes never share a vehicle"
+            yield Violation("mode", (name, before.id, after.id), message)
 
 
 def _block_totals(

@@ -10,6 +10,7 @@ from ..crew import CrewInstance, Duty
 from ..rules import Rules
 from ..timetable import Timetable, Travel, Trip
 from .depot import Depot, place_depot
+from .stated import StatedLinks, stated_chains, stated_links, with_links_rising
 
 
 class Block(Solution):
@@ -30,13 +31,18 @@ class VehicleInstance(Instance):
 
     timetable: Timetable
     rules: Rules
+    fixed_order: bool = False
+    """Whether simultaneous trips of no length are worked only in the order of `trips`, as duties are."""
 
     def __post_init__(self) -> None:
-        self.timetable.require_few_terminals()
+        modes = sorted({trip.mode or "bus" for trip in self.trips})
         assumed = (
             Travel(self.timetable, self.rules.travel).assumption(),
             self.depot.assumption,
             f"A bus lays over for at least {self.rules.vehicle.min_layover:g} minutes between trips.",
+            f"Each mode has its own vehicles, from one depot: {', '.join(modes)}." if len(modes) > 1 else "",
+            self._stated.assumption,
+            *(self.crew.order_assumptions if self.fixed_order else ()),
         )
         object.__setattr__(self, "name", self.timetable.name)
         object.__setattr__(self, "assumptions", (*self.timetable.assumptions, *filter(None, assumed)))
@@ -51,7 +57,31 @@ class VehicleInstance(Instance):
     @cached_property
     def crew(self) -> CrewInstance:
         """The same trips as drivers see them. Buses share its order of trips and its travel times."""
-        return CrewInstance(self.depot.timetable, self.rules)
+        crew = CrewInstance(self.depot.timetable, self.rules)
+        if all(crew.index[before] < crew.index[after] for before, after in self.next_trips.items()):
+            return crew
+        timetable = replace(crew.timetable, trips=with_links_rising(crew.trips, self.next_trips))
+        return replace(crew, timetable=timetable, in_order=True)
+
+    @cached_property
+    def _stated(self) -> StatedLinks:
+        return stated_links(self.timetable.trips)
+
+    @property
+    def next_trips(self) -> Mapping[str, str]:
+        """By trip id, the trip that the same vehicle must work next: each `next_trip` that can be kept."""
+        return self._stated.following
+
+    def may_link(self, before: Trip, after: Trip) -> bool:
+        """Whether modes and stated links let a vehicle work one trip right after another, given the time."""
+        if before.id in self._stated.following or after.id in self._stated.previous:
+            return self._stated.following.get(before.id) == after.id
+        return before.mode == after.mode
+
+    @cached_property
+    def chains(self) -> list[list[Trip]]:
+        """The trips, joined by their stated links. A block is made of whole chains."""
+        return stated_chains(self.trips, self.next_trips)
 
     @property
     def trips(self) -> tuple[Trip, ...]:
@@ -91,7 +121,7 @@ class VehicleInstance(Instance):
         kept = CrewInstance(self.timetable, self.rules).with_only(trips).timetable
         # The depot may be a stop of the trips that are left out.
         named = {(self.depot.name, self.depot.name): 0} if self.rules.vehicle.depot else {}
-        return VehicleInstance(replace(kept, deadheads={**kept.deadheads, **named}), self.rules)
+        return replace(self, timetable=replace(kept, deadheads={**kept.deadheads, **named}))
 
     def solution(self, blocks: Iterable[Sequence[int]]) -> VehicleSolution:
         """A plan from lists of trip indices."""
@@ -104,12 +134,17 @@ class VehicleInstance(Instance):
         return [sorted({self.index[trip] for trip in block.trips if trip in self.index}) for block in blocks]
 
     def given(self) -> VehicleSolution:
-        """The blocks that the timetable itself names. A trip without a block_id has a bus of its own."""
+        """The blocks that the timetable itself names. A trip without a block_id has a bus of its own.
+
+        Where a link is stated, it shares the bus of the trips that it is linked to.
+        """
         if self.trips and not any(trip.block for trip in self.trips):
             raise InputError(f"{self.name}: no trip has a block_id, so the timetable holds no blocks.")
         blocks: dict[str, list[str]] = {}
-        for trip in self.trips:
-            blocks.setdefault(trip.block or f"({trip.id})", []).append(trip.id)
+        for chain in self.chains:
+            shared = next((trip.block for trip in chain if trip.block), f"({chain[0].id})")
+            for trip in chain:
+                blocks.setdefault(trip.block or shared, []).append(trip.id)
         return named_blocks(blocks)
 
 

@@ -2,18 +2,29 @@
 
 Each arrival sends a unit of flow to a departure or to the depot, and the depot sends at most one for each
 bus. The solver takes whole numbers: costs are scaled and rounded down, which keeps its optimum a lower bound.
+Any flow costs that optimum plus its reduced costs, in which the fractions that were dropped are included. So
+where rounding lost too much, the flow is solved again for the reduced costs, which allow a finer scale.
 """
 
+import math
+import sys
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.deadline import Deadline
+from ...core.rounding import tolerance
 from ...instances.vehicles.arrays import BusData
 from ...instances.vehicles.timelines import Network
 from .network import time_space_network
 from .network_simplex import LARGEST_PATH, cheapest_flow
+
+_ROUND_FACTORS = (1.0, 240.0, 60_000.0)
+"""They make the usual costs of a second whole."""
+_COST_ERROR = 2.0**-50
+"""How far, relatively, the few floating-point operations behind an arc's cost may have moved it."""
 
 
 class Blocks(NamedTuple):
@@ -22,41 +33,58 @@ class Blocks(NamedTuple):
     """No blocks within the same fleet limit cost less. It is these blocks' cost, but for rounding."""
 
 
-def cheapest_blocks(data: BusData, fleet: int, per_vehicle: float, deadline: Deadline) -> Blocks:
-    """The cheapest blocks on at most `fleet` buses, which must be enough. May raise Expired."""
-    network = time_space_network(data)
+def cheapest_blocks(
+    data: BusData, fleet: int, per_vehicle: float, deadline: Deadline, network: Network | None = None
+) -> Blocks:
+    """The cheapest blocks on at most `fleet` buses, which must be enough. May raise Expired.
+
+    `network` is the data's `time_space_network`, if that is at hand. It is not changed.
+    """
+    network = network.copy() if network else time_space_network(data, deadline)
     trips, source, sink = np.arange(network.trips), network.nodes, network.nodes + 1
-    network.add(
-        np.full_like(trips, source), len(trips) + trips, data.pull_out_cost[data.origin] + per_vehicle
-    )
-    network.add(trips, np.full_like(trips, sink), data.pull_in_cost[data.destination])
+    first, last = trips[data.previous_trip < 0], trips[data.next_trip < 0]
+    pull_outs = data.pull_out_cost[data.origin[first]] + per_vehicle
+    network.add(np.full_like(first, source), len(trips) + first, pull_outs)
+    network.add(last, np.full_like(last, sink), data.pull_in_cost[data.destination[last]])
     network.add(np.array([source]), np.array([sink]), 0.0)
     supplies = np.zeros(network.nodes + 2, np.int64)
     supplies[trips], supplies[len(trips) + trips], supplies[source], supplies[sink] = 1, -1, fleet, -fleet
     tails, heads, costs = network.arcs()
+    proved = Fraction(0)
     while True:
-        scale = _scale(costs, len(supplies))
-        whole = np.floor(costs * scale * (1 + 1e-14)).astype(np.int64)
-        flows = cheapest_flow(tails, heads, whole, supplies, deadline)
+        scale, scaled = _scaled(costs, len(supplies))
+        whole = np.floor(scaled).astype(np.int64)
+        flows, reduced = cheapest_flow(tails, heads, whole, supplies, deadline)
         used = flows > 0
-        bound = float(whole[used].astype(object) @ flows[used].astype(object)) / scale
-        cost = costs[used] @ flows[used]
-        useful = costs <= cost
-        if cost - bound <= 1e-10 * cost or useful.all():
-            return Blocks(_links(network, tails[used], heads[used], flows[used]), bound)
-        # An arc dearer than a whole plan is in no optimum, and without it the scale can be finer.
+        proved += int(whole[used].astype(object) @ flows[used].astype(object)) / Fraction(scale)
+        costs = (reduced + (scaled - whole)) / scale
+        lost = costs[used] @ flows[used]
+        if lost <= tolerance(float(proved)) / 8:
+            return Blocks(_links(network, tails[used], heads[used], flows[used]), _safe(float(proved)))
+        # An arc dearer than the whole flow is in no optimum.
+        useful = costs <= 2 * lost
         tails, heads, costs = tails[useful], heads[useful], costs[useful]
 
 
-def _scale(costs: FloatArray, nodes: int) -> float:
-    """A small factor that makes every cost whole, so that ties stay ties; else the largest safe."""
-    dearest = costs.max()
-    largest = LARGEST_PATH / (nodes + 16) / (dearest or 1.0)
-    for factor in (1.0, 240.0, 60_000.0):
+def _scaled(costs: FloatArray, nodes: int) -> tuple[float, FloatArray]:
+    """A scale, and the costs in it.
+
+    A small factor that makes every cost whole keeps ties as ties. Otherwise it is the largest safe power of
+    two, which multiplies without error.
+    """
+    largest = LARGEST_PATH / (nodes + 16) / (costs.max() or 1.0)
+    for factor in _ROUND_FACTORS:
         scaled = costs * factor
-        if factor <= largest and np.allclose(scaled, np.rint(scaled), rtol=5e-15, atol=0):
-            return factor
-    return largest
+        if factor <= largest and np.allclose(scaled, np.rint(scaled), rtol=_COST_ERROR / 2, atol=0):
+            return factor, np.rint(scaled)
+    scale = 2.0 ** math.floor(math.log2(min(largest, sys.float_info.max / 2)))
+    return scale, costs * scale
+
+
+def _safe(bound: float) -> float:
+    """Less the error of the costs themselves, where that is large enough to close a gap that is open."""
+    error = _COST_ERROR * bound
+    return bound - error if error > tolerance(bound) else bound
 
 
 def _links(network: Network, tails: IntArray, heads: IntArray, flows: IntArray) -> IntArray:

@@ -32,27 +32,41 @@ def depot_lag(data: BusData) -> IntArray:
     return np.maximum(lag, np.where(data.deadhead == NEVER, 0, data.deadhead + data.max_wait + 1))
 
 
-def short_links(data: BusData) -> Links:
-    """Every link but the returns to the depot that have a gap of `depot_lag` or more."""
+def short_links(data: BusData, onward: IntArray) -> Links:
+    """Every link to a trip from `onward` on, but those that are stated or that the depot's timelines hold.
+
+    The latter are the returns that have a gap of `depot_lag` or more.
+    """
     lag = depot_lag(data)
     horizon = np.full(len(lag), NEVER) if data.max_wait == NEVER else lag.max(axis=1, initial=0)
-    last = np.searchsorted(data.start, data.end + horizon[data.destination])
-    room = int(np.maximum(last - np.searchsorted(data.start, data.end), 0).sum())
+    first = np.maximum(np.searchsorted(data.start, data.end), onward)
+    last = np.where(data.next_trip < 0, np.searchsorted(data.start, data.end + horizon[data.destination]), 0)
+    room = int(np.maximum(last - first, 0).sum())
     if room > MAX_LINKS:
         raise InputError(
             f"These rules need up to {room:,} links between trips, and the limit is {MAX_LINKS:,}. "
             "Set or lower max_wait, or plan fewer routes at a time."
         )
     links = Links(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
-    count = _list_links(data, lag, last, links)
+    count = _list_links(data, lag, first, last, links)
     return Links(*(column[:count] for column in links))
 
 
 @kernel
-def _list_links(data: BusData, lag: IntArray, last: IntArray, links: Links) -> int:
+def link_costs(data: BusData, before: IntArray, after: IntArray) -> FloatArray:
+    """The cost of each link, or infinity if a bus cannot make it."""
+    costs = np.empty(len(before))
+    for link in range(len(before)):
+        way, cost = bus_link(data, before[link], after[link])
+        costs[link] = np.inf if way == IMPOSSIBLE else cost
+    return costs
+
+
+@kernel
+def _list_links(data: BusData, lag: IntArray, first: IntArray, last: IntArray, links: Links) -> int:
     count = 0
     for before in range(len(last)):
-        for after in range(before + 1, last[before]):
+        for after in range(first[before], last[before]):
             way, cost = bus_link(data, before, after)
             soon = data.start[after] - data.end[before] < lag[data.destination[before], data.origin[after]]
             if way == DIRECT or (way != IMPOSSIBLE and soon):

@@ -7,17 +7,23 @@ put on a timeline: direct links are then arcs of their own.
 
 import numpy as np
 
+from ...core.deadline import Deadline
 from ...instances.crew.arrays import NEVER
 from ...instances.vehicles.arrays import BusData
-from ...instances.vehicles.timelines import Network
-from .links import depot_lag, short_links
+from ...instances.vehicles.timelines import Network, Order, rising_order
+from .links import depot_lag, link_costs, short_links
 
 
-def time_space_network(data: BusData) -> Network:
-    network, everything = Network(data), np.arange(len(data.start))
+def time_space_network(data: BusData, deadline: Deadline, order: Order | None = None) -> Network:
+    """Links go up in number, unless another `order` is given. May raise Expired."""
+    order = order or rising_order(data)
+    network, everything = Network(data, order, deadline), np.arange(len(data.start))
+    before, after = network.listed_links().T.copy()
+    if len(before):
+        network.add(before, network.trips + after, link_costs(data, before, after))
     on_timelines = data.max_wait == NEVER and data.waiting.scale == 0
     if not on_timelines:
-        links = short_links(data)
+        links = short_links(data, order.onward)
         network.add(links.before, network.trips + links.after, links.cost)
     groups = [(everything, data.line_change)] if network.trips else []
     if data.line_change > 0:

@@ -44,10 +44,15 @@ class _Tree(NamedTuple):
     queue: IntArray  # scratch
 
 
+class Flow(NamedTuple):
+    amounts: IntArray  # (arcs,)
+    reduced_costs: IntArray  # (arcs,) 0 or more, and 0 wherever there is flow
+
+
 def cheapest_flow(
     tails: IntArray, heads: IntArray, costs: IntArray, supplies: IntArray, deadline: Deadline
-) -> IntArray:
-    """Each arc's flow. Costs are 0 or more, and some flow must meet the supplies. May raise Expired."""
+) -> Flow:
+    """Costs are 0 or more, and some flow must meet the supplies. May raise Expired."""
     # Neighbouring arcs are alike, and a search among unlike ones finds better.
     order = np.random.default_rng(0).permutation(len(tails))
     tail, head = (nodes[order].astype(np.int32) for nodes in (tails, heads))
@@ -60,7 +65,7 @@ def cheapest_flow(
         raise InternalError("no flow meets the supplies")
     flows = np.zeros(len(order), np.int64)
     flows[order[tree.arc[real]]] = tree.flow[real]
-    return flows
+    return Flow(flows, costs + tree.price[tails] - tree.price[heads])
 
 
 def _artificial_tree(supplies: IntArray, penalty: int) -> _Tree:

@@ -57,6 +57,9 @@ def add_blocks(model: Any, instance: VehicleInstance, data: BusData, cost_name: 
     model.one_successor = pyo.Constraint(
         model.trips, rule=lambda m, trip: m.last[trip] + sum(m.link[link] for link in leaving[trip]) == 1
     )
+    for before, after in instance.next_trips.items():
+        model.last[before].setub(0)
+        model.first[after].setub(0)
     model.vehicles = pyo.Expression(expr=pyo.quicksum(model.first.values()))
     pulls = sum(pull_out[trip] * model.first[trip] + pull_in[trip] * model.last[trip] for trip in ids)
     links = sum(cost * model.link[link] for link, cost in costs.items())

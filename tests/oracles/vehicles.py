@@ -1,6 +1,8 @@
 """Tiny, awkward timetables, and every way to chain their trips."""
 
 import random
+from dataclasses import fields, replace
+from itertools import pairwise
 
 from tightgap.instances.rules import load_rules
 from tightgap.instances.timetable import Stop, Timetable, Trip
@@ -26,6 +28,19 @@ def tiny_timetable(draw, size):
     return Timetable("tiny", tuple(trips), positions if draw.random() < 0.5 else {}, deadheads)
 
 
+def with_modes_and_links(draw, timetable):
+    """Some trips are trams, and some name their vehicle's next: mostly a later trip, but also any."""
+    if "next_trip" not in {field.name for field in fields(Trip)}:
+        return timetable
+    trams, linked, trips = draw.choice([0, 0.3]), draw.choice([0, 0.3, 0.6]), []
+    for trip in timetable.trips:
+        later = [other.id for other in timetable.trips if other.start >= trip.end and other is not trip]
+        named = later if later and draw.random() < 0.8 else ["lost", *(other.id for other in timetable.trips)]
+        mode = "tram" if draw.random() < trams else ""
+        trips.append(replace(trip, mode=mode, next_trip=draw.choice(named) if draw.random() < linked else ""))
+    return replace(timetable, trips=tuple(trips))
+
+
 def vehicle_settings(draw, unit):
     """Random rules on top of a preset, with costs of about `unit`."""
     choices = {
@@ -48,7 +63,8 @@ def tiny_instance(seed):
     draw = random.Random(seed)
     timetable = tiny_timetable(draw, draw.randint(0, 7))
     settings = vehicle_settings(draw, draw.choice([1, 1, 1, 1e-7, 1e9]))
-    return VehicleInstance(timetable, load_rules(draw.choice(["generic", "belo-horizonte"]), settings))
+    rules = load_rules(draw.choice(["generic", "belo-horizonte"]), settings)
+    return VehicleInstance(with_modes_and_links(draw, timetable) if seed % 3 == 2 else timetable, rules)
 
 
 def partitions(count, may_follow):
@@ -64,8 +80,16 @@ def partitions(count, may_follow):
 
 
 def legal_blocks(instance):
+    """Every legal plan whose blocks' numbers rise."""
     trips = instance.trips
-    return partitions(len(trips), lambda one, other: link_between(instance, trips[one], trips[other]).legal)
+    stated = {tuple(map(instance.index.get, link)) for link in getattr(instance, "next_trips", {}).items()}
+
+    def may_follow(one, other):
+        return link_between(instance, trips[one], trips[other]).legal
+
+    for blocks in partitions(len(trips), may_follow):
+        if stated <= {link for block in blocks for link in pairwise(block)}:
+            yield blocks
 
 
 def brute_force(instance):

@@ -21,8 +21,8 @@ def random_network(seed, nodes):
 def test_flows_meet_the_supplies_at_the_cost_that_or_tools_finds(nodes):
     for seed in range(30):
         tails, heads, costs, supplies = random_network(seed, nodes)
-        flows = cheapest_flow(tails, heads, costs, supplies, Deadline())
-        assert flows.min() >= 0
+        flows, reduced = cheapest_flow(tails, heads, costs, supplies, Deadline())
+        assert flows.min() >= 0 and reduced.min() >= 0 and not reduced[flows > 0].any()
         assert (np.bincount(tails, flows, nodes) - np.bincount(heads, flows, nodes) == supplies).all()
         twin = min_cost_flow.SimpleMinCostFlow()
         twin.add_arcs_with_capacity_and_unit_cost(tails, heads, np.full_like(tails, 4 * nodes), costs)
