@@ -1,14 +1,20 @@
 """The answer for a whole week: one result for each service day, and one for the roster."""
 
+import datetime
 import json
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any
 
+from ..instances.clock import DAY, format_time, parse_time
+from ..instances.timetable.services import day_and_date
+from ..instances.timetable.timetable import counted
 from ..instances.timetable.week import ServiceDay
 from .result import FORMAT, Result, Status
 from .week_problem import WeekProblem
 
 ROSTER = "roster"
+_DAYS_AROUND = 2
 ROSTER_BOUND = "The roster's bounds hold for these duties. Other duties might allow a better roster."
 
 
@@ -35,7 +41,7 @@ class WeekPlan:
 
     @property
     def notes(self) -> list[str]:
-        return [ROSTER_BOUND] if ROSTER in self.stages else []
+        return [*([ROSTER_BOUND] if ROSTER in self.stages else []), *_overnight(self)]
 
     def to_dict(self) -> dict[str, Any]:
         days = {day.name: [str(date) for date in day.dates] for day in self._problem.week.days}
@@ -60,6 +66,42 @@ def planned_days(plan: WeekPlan) -> list[tuple[ServiceDay, dict[str, Any]]]:
     """Each service day that has blocks and duties, with that `solution`."""
     results = ((day, plan.stages.get(day.name)) for day in plan._problem.week.days)
     return [(day, result.solution) for day, result in results if result and result.solution]
+
+
+def _overnight(plan: WeekPlan) -> list[str]:
+    """A note where the blocks of one day are still out when those of a later day need their vehicles."""
+    week = plan._problem.week
+    blocks = {
+        day.name: [
+            (_seconds(block["events"][0]["start_time"]), _seconds(block["events"][-1]["end_time"]))
+            for block in solution["blocks"]
+        ]
+        for day, solution in planned_days(plan)
+    }
+    changes = []
+    # The days on both sides of the week reach into it.
+    for offset in range(-_DAYS_AROUND, 7 + _DAYS_AROUND):
+        date = week.monday + datetime.timedelta(offset)
+        day = week.like(date) if offset < 0 else week.worked_on(date)
+        for start, end in blocks.get(day.name, ()) if day else ():
+            changes += [(offset * DAY + start, 1), (offset * DAY + end, -1)]
+    changes.sort()
+    out = zip(accumulate(change for _, change in changes), (time for time, _ in changes), strict=True)
+    peak, time = max(out, key=lambda pair: (pair[0], pair[1] >= 0, -pair[1]), default=(0, 0))
+    fleet = max(map(len, blocks.values()), default=0)
+    if peak <= fleet:
+        return []
+    date = week.monday + datetime.timedelta(time // DAY)
+    return [
+        f"The week needs {peak:,} vehicles, though no day has more than {counted(fleet, 'block')}: at "
+        f"{format_time(time % DAY)} on {day_and_date(date)}, blocks of two service days are under way. "
+        "Each day's cost and bound count only its own."
+    ]
+
+
+def _seconds(time: str) -> int:
+    """A pull-out may come before midnight."""
+    return (parse_time(time.lstrip("-")) or 0) * (-1 if time.startswith("-") else 1)
 
 
 def planned_roster(plan: WeekPlan) -> dict[str, Any] | None:

@@ -10,6 +10,8 @@ from typing import Any
 from ..instances.fields import Settings, validated
 from ..instances.roster import RosterInstance, roster_from_duties
 from ..instances.rules import Rules, RulesSource, read_options_and_rules
+from ..instances.rules.roster import is_time_zone
+from ..instances.text import stated_encoding
 from ..instances.timetable.options import Date, TimetableOptions
 from ..instances.timetable.timetable import listed
 from ..instances.timetable.week import WeekSource, dates_from, listed_sources, read_week
@@ -32,6 +34,13 @@ class WeekProblem:
     def __init__(
         self, source: WeekSource, week: Any, rules: RulesSource, settings: Mapping[str, Any]
     ) -> None:
+        settings = dict(settings)
+        self._encoding = settings.pop("encoding", None)
+        with stated_encoding(self._encoding):
+            self._read(source, week, rules, settings)
+        self.roster({})  # A faulty list of drivers is refused now, not after the days are solved.
+
+    def _read(self, source: WeekSource, week: Any, rules: RulesSource, settings: Mapping[str, Any]) -> None:
         self._options, self._rules = read_options_and_rules(
             _Options, rules, settings, tuple(Rules.model_fields)
         )
@@ -47,7 +56,15 @@ class WeekProblem:
             Path(item) for item in given if isinstance(item, str | os.PathLike) and os.path.isfile(item)
         ]
         self.assumptions = [*self.week.assumptions, *self._stand_ins()]
-        self.roster({})  # A faulty list of drivers is refused now, not after the days are solved.
+        self._clock: dict[str, Any] = {}
+        if feed := self.week.feed:
+            zone = self._rules.roster.time_zone or feed.routes.time_zone
+            self._clock = {"time_zone": zone if is_time_zone(zone) else None, "duty_times": "gtfs"}
+            if zone and not is_time_zone(zone):
+                self.assumptions.append(
+                    f'agency.txt has "{zone}" for agency_timezone, which is no time zone. '
+                    "--set time_zone= names one."
+                )
 
     def roster(self, results: Mapping[str, Result]) -> RosterInstance:
         """The roster of the days' duties, on the dates on which each day really runs."""
@@ -59,18 +76,20 @@ class WeekProblem:
             for day in range(7)
         ]
         special = {date: name for date, name in types.items() if name != usual[date.weekday()]}
-        return roster_from_duties(
-            {name: result for name, result in results.items() if name in types.values()},
-            usual,
-            name=self.week.name,
-            rules=self._rules,
-            start_date=self.dates[0],
-            special_days=special | self._rules.roster.special_days,
-            drivers=self._options.drivers,
-        )
+        with stated_encoding(self._encoding):
+            return roster_from_duties(
+                {name: result for name, result in results.items() if name in types.values()},
+                usual,
+                name=self.week.name,
+                rules=self._rules,
+                start_date=self.dates[0],
+                special_days=special | self._rules.roster.special_days,
+                drivers=self._options.drivers,
+                **self._clock,
+            )
 
     def _day_type(self, date: datetime.date) -> str:
-        day = self.week.like(date) if self.week.unplanned(date) else self.week.on(date)
+        day = self.week.worked_on(date)
         return day.name if day else _NO_SERVICE
 
     def _stand_ins(self) -> list[str]:

@@ -1,50 +1,62 @@
 """A copy of a feed with our blocks in it."""
 
-import csv
 import io
 import shutil
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from typing import IO
+from collections.abc import Iterator, Sequence
 
-from .feed_edits import FeedEdits, FeedRow
+from ..core.errors import InputError
+from ..instances.timetable.feed_files import FeedFiles
+from .feed_edits import FeedEdits
+from .feed_references import References
+from .feed_rows import FeedRow, columns_of, write_rows
 
-_TRIP_COLUMNS = ("trip_id", "from_trip_id", "to_trip_id")
+_KEYS = {"trips.txt": ("trip_id",), "stop_times.txt": ("trip_id", "stop_sequence")}
+"""Of the files in which an edit may replace a row."""
 
 
 def feed_copy(edits: FeedEdits) -> bytes:
-    """A zip. A file that needs no change is copied byte for byte."""
+    """A zip. A file that needs no change, and is in UTF-8 with commas, is copied byte for byte."""
     files, out = edits.feed.files, io.BytesIO()
-    edited = {name for name, rows in edits.rows.items() if rows}
+    references = References(edits)
+    edited = {name: rows for name, rows in edits.rows(edits.published, empty_runs=False).items() if rows}
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=4) as archive:
         for name in sorted({*files.names, *edited}):
-            header = next(files.lines(name))[1] if name in files.names and name.endswith(".txt") else []
             with archive.open(name, "w") as target:
-                if name in edited or (edits.removed and set(_TRIP_COLUMNS) & set(header)):
-                    added = edits.rows[name]
-                    write_rows(target, columns_of(added, header), chain(_kept(edits, name), added))
+                if name in edited or _needs_rewriting(files, name, references):
+                    added = edited.get(name, [])
+                    columns = columns_of(added, files.header(name))
+                    write_rows(target, columns, _merged(files, name, added, references))
                 else:
                     with files.open(name) as source:
                         shutil.copyfileobj(source, target)
     return out.getvalue()
 
 
-def columns_of(rows: Iterable[FeedRow], first: Sequence[str] = ()) -> list[str]:
-    return list(dict.fromkeys(chain(first, chain.from_iterable(rows))))
+def _needs_rewriting(files: FeedFiles, name: str, references: References) -> bool:
+    """A file that is no table, or a broken one, is kept as it is."""
+    try:
+        header = files.header(name) if name.endswith(".txt") else []
+        if not header or " " in header[0]:
+            return False
+        if files.is_standard(name) and not references.may_be_in(name, header):
+            return False
+        changed = sum(references.followed(name, row.cells) != [row.cells] for row in files.rows(name))
+        return changed > 0 or not files.is_standard(name)
+    except InputError:
+        return False
 
 
-def write_rows(target: IO[bytes], columns: Sequence[str], rows: Iterable[FeedRow]) -> None:
-    """Cells are written as they are. An apostrophe against formulas would break an id such as -12."""
-    text = io.TextIOWrapper(target, "utf-8", newline="")
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows([row.get(column, "") for column in columns] for row in rows)
-    text.detach()
+def _merged(
+    files: FeedFiles, name: str, added: Sequence[FeedRow], references: References
+) -> Iterator[FeedRow]:
+    """An added row takes the place of the file's row with its key, and otherwise comes last."""
 
+    def key(row: FeedRow) -> tuple[str, ...]:
+        return tuple(row[column] for column in _KEYS.get(name, ()))
 
-def _kept(edits: FeedEdits, name: str) -> Iterator[FeedRow]:
-    gone = edits.removed | ({row["trip_id"] for row in edits.rows[name]} if name == "trips.txt" else set())
-    for row in edits.feed.files.optional_rows(name):
-        if gone.isdisjoint(map(row.cells.get, _TRIP_COLUMNS)):
-            yield row.cells
+    waiting = {key(row): row for row in added if name in _KEYS}
+    for row in files.optional_rows(name):
+        for cells in references.followed(name, row.cells):
+            yield waiting.pop(key(cells), cells) if waiting else cells
+    yield from waiting.values() if name in _KEYS else added

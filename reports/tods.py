@@ -2,7 +2,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from ..hybrid.week_plan import WeekPlan, planned_days
@@ -11,8 +11,8 @@ from ..instances.timetable import Stop
 from ..instances.timetable.feed import Feed
 from ..instances.timetable.services import WEEKDAYS
 from ..instances.timetable.week import ServiceDay
-from .feed_copy import columns_of, write_rows
-from .feed_edits import FeedEdits, FeedRow, gtfs_date, gtfs_time, unused
+from .feed_edits import FeedEdits
+from .feed_rows import FeedRow, columns_of, gtfs_date, gtfs_time, unused, write_rows
 
 Item: TypeAlias = Mapping[str, Any]
 _EMPTY_RUNS = {"pull_out": "pull-out", "pull_in": "pull-back", "deadhead": "deadhead"}
@@ -75,24 +75,37 @@ class _Tables:
         self._plan, self._week, self._edits = plan, plan._problem.week, edits
         feed = edits.feed
         self.rows: dict[str, list[FeedRow]] = defaultdict(list)
-        for name, rows in edits.rows.items():
+        for name, rows in edits.rows(edits.versions, empty_runs=True).items():
             self.rows[name.replace(".txt", "_supplement.txt")] += rows
-        self.rows["trips_supplement.txt"] += [
-            {"trip_id": trip, "TODS_delete": "1"} for trip in sorted(edits.removed)
-        ]
+        self._retire([trip for trip in sorted(edits.versions) if feed.starts(trip)])
         self._services = {day.name: _service(day, feed) for day in self._week.days}
-        self._stops = set(feed.stops)
-        routes = {row.cells["route_id"]: row for row in feed.files.rows("routes.txt")}
-        self._route = unused("not-in-service", routes)
-        agency = routes[self._week.days[0].timetable.trips[0].route].optional("agency_id")
-        self.rows["routes_supplement.txt"].append(
-            {
-                "route_id": self._route,
-                "agency_id": agency,
-                "route_long_name": "Not in service",
-                "route_type": "3",
-            }
+        self._route_types = {
+            row.cells["route_id"]: row.cells["route_type"] for row in feed.files.rows("routes.txt")
+        }
+        self._routes: dict[tuple[str, str], str] = {}
+        self._stops = {
+            row.cells["stop_id"]: row.cells["stop_id"]
+            for row in feed.files.rows("stops.txt")
+            if row.optional("location_type") in ("", "0")
+        }
+        """The id in TODS of each place at which a trip may call."""
+
+    def _retire(self, trips: Sequence[str]) -> None:
+        """Move the repeated trips that their departures replace to a service that never runs.
+
+        TODS cannot edit the frequencies, transfers or translations that name a trip, so deleting it would
+        leave them dangling.
+        """
+        if not trips:
+            return
+        feed, monday = self._edits.feed, gtfs_date(self._week.monday)
+        service = unused("never", feed.calendar.services)
+        self.rows["calendar_supplement.txt"].append(
+            {"service_id": service, **dict.fromkeys(WEEKDAYS, "0"), "start_date": monday, "end_date": monday}
         )
+        self.rows["trips_supplement.txt"] += [
+            {"route_id": feed.trips[trip].route, "service_id": service, "trip_id": trip} for trip in trips
+        ]
 
     def add_day(self, day: ServiceDay, solution: Item) -> None:
         self.rows["calendar_dates_supplement.txt"] += [
@@ -100,20 +113,38 @@ class _Tables:
             for date in sorted({*day.dates, *self._plan._problem.dates})
             if self._week.on(date) is day
         ]
-        empty_trips = {}
+        empty_trips, routes = {}, {trip.id: trip.route for trip in day.timetable.trips}
         for block in solution["blocks"]:
             runs = (event for event in block["events"] if event["event"] in _EMPTY_RUNS)
+            route = self._empty_route(routes[block["trips"][0]])
             for number, event in enumerate(runs, 1):
-                empty_trips[_key(event)] = self._add_empty_trip(day, event, number)
+                empty_trips[_key(event)] = self._add_empty_trip(day, event, number, route)
         for duty in solution["duties"]:
             self.rows["run_events.txt"] += self._run_events(day, duty, empty_trips)
 
-    def _add_empty_trip(self, day: ServiceDay, event: Item, number: int) -> str:
+    def _empty_route(self, route: str) -> str:
+        """The route for the empty trips of a block that starts on `route`: one for each agency and type."""
+        routes = self._edits.feed.routes.all
+        agency, route_type = key = routes[route].agency, self._route_types[route]
+        if key not in self._routes:
+            suffix = f"-{len(self._routes) + 1}" if self._routes else ""
+            self._routes[key] = unused(f"not-in-service{suffix}", routes)
+            self.rows["routes_supplement.txt"].append(
+                {
+                    "route_id": self._routes[key],
+                    "agency_id": agency,
+                    "route_long_name": "Not in service",
+                    "route_type": route_type,
+                }
+            )
+        return self._routes[key]
+
+    def _add_empty_trip(self, day: ServiceDay, event: Item, number: int, route: str) -> str:
         block, kind = self._edits.block_ids[day.name, event["block_id"]], _EMPTY_RUNS[event["event"]]
         trip = unused(f"{block}-{number}-{kind}", self._edits.feed.trips)
         self.rows["trips_supplement.txt"].append(
             {
-                "route_id": self._route,
+                "route_id": route,
                 "service_id": self._services[day.name],
                 "trip_id": trip,
                 "block_id": block,
@@ -121,31 +152,39 @@ class _Tables:
             }
         )
         for sequence, end in (("1", "start"), ("2", "end")):
-            time, stop = _time(event[f"{end}_time"]), self._known(day, event[f"{end}_stop"])
+            time, stop = _time(event[f"{end}_time"]), self._stop(day, event[f"{end}_stop"])
             cells = (trip, time, time, stop, sequence)
             name = "stop_times_supplement.txt"
             self.rows[name].append(dict(zip(_HEADERS[name], cells, strict=True)))
         return trip
 
-    def _known(self, day: ServiceDay, stop: str) -> str:
-        """A feed may lack the depot. GTFS wants its position, and a terminal lends one if none is known."""
-        if stop not in self._stops:
-            self._stops.add(stop)
+    def _stop(self, day: ServiceDay, place: str) -> str:
+        """A feed may lack the depot, or have it as a station, at which no trip may call. It becomes a stop.
+
+        GTFS wants its position, and a terminal lends one if none is known.
+        """
+        if place not in self._stops and place in day.timetable.terminals:
+            self._stops[place] = place
+        if place not in self._stops:
+            in_feed = self._edits.feed.stops
+            stop = self._stops[place] = unused(f"{place}-depot", in_feed) if place in in_feed else place
             stops = self._plan._problem.days[day.name].vehicles.depot.timetable.stops
-            place = stops.get(stop) or stops.get(day.timetable.trips[0].start_stop) or Stop("", 0, 0)
+            lenders = (stops.get(name) for name in (place, day.timetable.trips[0].start_stop, *stops))
+            at = next(filter(None, lenders), Stop("", 0, 0))
+            label = at.name if place in in_feed and place in stops and at.name else stop
             name = "stops_supplement.txt"
-            cells = (stop, stop, f"{place.latitude:.6f}", f"{place.longitude:.6f}", "garage")
+            cells = (stop, label, f"{at.latitude:.6f}", f"{at.longitude:.6f}", "garage")
             self.rows[name].append(dict(zip(_HEADERS[name], cells, strict=True)))
-        return stop
+        return self._stops[place]
 
     def _run_events(self, day: ServiceDay, duty: Item, empty_trips: Mapping[Any, str]) -> Iterator[FeedRow]:
         piece, on_block = 0, ""
-        for sequence, event in enumerate(_joined(duty["events"]), 1):
+        for sequence, event in enumerate(self._with_boarding(day, _joined(duty["events"])), 1):
             block = self._edits.block_ids.get((day.name, event.get("block_id", "")), "")
             piece += block not in ("", on_block)
             if block or event["event"] in ("break", "split"):
                 on_block = block
-            trip = self._edits.trip_ids.get((day.name, event.get("trip_id", "")))
+            version = self._edits.version_of.get((day.name, event.get("trip_id", "")))
             cells = (
                 self._services[day.name],
                 duty["id"],
@@ -154,13 +193,25 @@ class _Tables:
                 block,
                 "operator",
                 _EVENT_TYPES.get(event["event"], event["event"]),
-                trip or empty_trips.get(_key(event), ""),
-                event["start_stop"],
+                version.id if version else empty_trips.get(_key(event), ""),
+                self._stop(day, event["start_stop"]),
                 _time(event["start_time"]),
-                event["end_stop"],
+                self._stop(day, event["end_stop"]),
                 _time(event["end_time"]),
             )
             yield dict(zip(_HEADERS["run_events.txt"], cells, strict=True))
+
+    def _with_boarding(self, day: ServiceDay, events: Iterable[Item]) -> Iterator[Item]:
+        """In TODS a trip starts with its departure, so the time at its first stop is an event of its own."""
+        for event in events:
+            version = self._edits.version_of.get((day.name, event.get("trip_id", "")))
+            leaves = version.span.leaves + version.shift if version else 0
+            if version and version.trip.start < leaves and not version.span.on_demand:
+                stay = {"event": "boarding", "trip_id": "", "end_stop": event["start_stop"]}
+                yield {**event, **stay, "end_time": gtfs_time(leaves)}
+                yield {**event, "start_time": gtfs_time(leaves)}
+            else:
+                yield event
 
 
 def _joined(events: Sequence[Item]) -> Iterator[Item]:

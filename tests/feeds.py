@@ -1,7 +1,10 @@
 """A very small GTFS feed, with the quirks of real ones, for tests to vary."""
 
+import shutil
 import zipfile
+from pathlib import Path
 
+CASES = Path(__file__).with_name("cases") / "feeds"
 CALENDAR = """service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date
 wk,1,1,1,1,1,0,0,20260105,20261231
 sa,0,0,0,0,0,1,0,20260105,20261231
@@ -39,4 +42,12 @@ def write_feed(path, inside="", zipped=True, **changes):
         (path / inside).mkdir(parents=True)
         for name, text in files.items():
             (path / name).write_text(text, encoding="utf-8")
+    return path
+
+
+def case_with(case, path, **changes):
+    """One of `CASES` in the folder `path`, with some files replaced or added."""
+    shutil.copytree(CASES / case, path, dirs_exist_ok=True)
+    for name, content in changes.items():
+        (path / f"{name}.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
     return path

@@ -2,20 +2,20 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import InputError
 from ..clock import DAY, format_time
-from ..tables import Row
 from .feed_files import FeedFiles
+from .feed_routes import FeedRoutes
+from .links import DayLinks, Departure, Link, read_links
+from .modes import BUS
 from .places import positions
-from .routes import chosen_routes, route_list
 from .services import Calendar, day_and_date
-from .stop_times import TripEnds, read_trip_ends
+from .stop_times import Span, TripEnds, read_trip_ends
 from .timetable import MAX_TRIPS, Timetable, Trip, counted, listed
 
 
@@ -33,30 +33,22 @@ def departure_id(trip: str, start: int) -> str:
 
 
 class Feed:
-    """The bus trips of `routes`, or of all routes. stop_times.txt is read once, when first needed."""
+    """The trips of the routes that `FeedRoutes` takes. stop_times.txt is read once, when first needed."""
 
-    def __init__(self, path: Path, routes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, path: Path, routes: Sequence[str] = (), modes: Sequence[str] = (), agencies: Sequence[str] = ()
+    ) -> None:
         self.files = FeedFiles(path)
         self.name = self.files.label if path.is_dir() else path.stem
         self.calendar = Calendar(self.files)
-        all_routes = {
-            row.text("route_id"): row for row in self.files.rows("routes.txt", "route_id", "route_type")
-        }
-        self.route_names = {
-            route: row.optional("route_short_name") or row.optional("route_long_name") or route
-            for route, row in all_routes.items()
-            if _is_bus(row)
-        }
-        if not self.route_names:
-            raise InputError(
-                f"{self.files.label}: there is no bus route. Their route_type is 3, or 700 to 799."
-            )
-        self._chosen = chosen_routes(routes, self.route_names, self.files.label)
-        self.trips = _read_trips(self.files, set(all_routes))
-        self._headways = _read_headways(self.files)
+        self.routes = FeedRoutes(self.files, routes, modes, agencies)
+        self.route_names = self.routes.names
+        self.trips = _read_trips(self.files, set(self.routes.all))
+        self._headways, self.inexact = _read_headways(self.files)
+        """The repeated trips for which riders are promised a headway, and no times."""
         self.stops = positions(self.files.rows("stops.txt", "stop_id"))
-        routes_taken = self._chosen or self.route_names
-        self._taken = {trip: row for trip, row in self.trips.items() if row.route in routes_taken}
+        self._taken = {trip: row for trip, row in self.trips.items() if row.route in self.routes.taken}
+        self._spans: dict[str, Span | None] = {}
         self._sizes: Counter[str] = Counter()
         for trip, row in self._taken.items():
             self._sizes[row.service] += self._count(trip)
@@ -74,7 +66,7 @@ class Feed:
         dates = self._service_dates(date)
         nearest = [day for day in dates if day < date][-1:] + [day for day in dates if day > date][:1]
         return InputError(
-            f"{self.files.label}: no bus trip{self._of_routes()} runs {when}. Service runs from {dates[0]} "
+            f"{self.files.label}: no {self._kind} runs {when}. Service runs from {dates[0]} "
             f"to {dates[-1]}. Try {' or '.join(map(day_and_date, nearest))}."
         )
 
@@ -85,27 +77,42 @@ class Feed:
             raise self.no_service(day, f"on {day_and_date(day)}")
         if self._size(day) > MAX_TRIPS:
             raise InputError(
-                f"{self.files.label}: {day} has {self._size(day):,} bus trips. "
+                f"{self.files.label}: {day} has {self._size(day):,} {self.routes.noun}s. "
                 f"The limit is {MAX_TRIPS:,}: take one depot's with --routes."
             )
-        found = {
-            trip: self._ends.trip(trip, row.route, row.block)
-            for trip, row in self._taken.items()
-            if row.service in services
-        }
-        trips = tuple(run for trip in found.values() if trip for run in self._departures(trip))
+        found = {trip: self.span(trip) for trip, row in self._taken.items() if row.service in services}
+        spans = {trip: span for trip, span in found.items() if span}
+        departures = {trip: self._departures(trip, span) for trip, span in spans.items()}
+        links = self._links_on(day, departures)
+        trips = tuple(links.applied(run.trip) for runs in departures.values() for run in runs)
         if not trips:
             raise InputError(f"{self.files.label}: stop_times.txt has times for no trip of {day}. Add them.")
         chosen = "" if date else ", the feed's busiest weekday (--date chooses another)"
-        taken = f"Took {counted(len(trips), 'bus trip')}{self._of_routes()} on {day_and_date(day)}{chosen}."
-        left_out = self._left_out(day, [name for name, trip in found.items() if trip is None])
+        taken = f"{counted(len(trips), self.routes.noun)}{self.routes.qualifier}"
+        left_out = self._left_out(day, [trip for trip in found if trip not in spans])
+        said = (
+            f"Took {taken} on {day_and_date(day)}{chosen}. {left_out}",
+            *self._strays(),
+            *self.routes.assumptions(trip.route for trip in trips),
+            *self._readings(spans),
+            *links.assumptions(),
+        )
         stops = {name: stop for name, stop in self.stops.items() if stop}
-        said = (f"{taken} {left_out}", *self._strays())
         return Timetable(self.name, trips, stops, assumptions=said, feed_terminals=self._ends.terminals())
+
+    def span(self, trip: str) -> Span | None:
+        """The times of a taken trip as stop_times.txt has them; None without two timed stops."""
+        if trip not in self._spans:
+            self._spans[trip] = self._ends.span(trip)
+        return self._spans[trip]
 
     def starts(self, trip: str) -> list[int]:
         """When frequencies.txt has `trip` leave; empty for an ordinary trip."""
         return sorted({start for period in self._headways.get(trip, ()) for start in period})
+
+    @cached_property
+    def links(self) -> list[Link]:
+        return read_links(self.files)
 
     @cached_property
     def first_date(self) -> datetime.date:
@@ -129,44 +136,75 @@ class Feed:
         dates = [date for date in self.calendar.telling_dates(self._sizes, *near) if self._size(date)]
         if not dates:
             raise InputError(
-                f"{self.files.label}: no bus trip{self._of_routes()} runs on any date. "
+                f"{self.files.label}: no {self._kind} runs on any date. "
                 "Check that the service_ids of trips.txt are those of the calendar."
             )
         return dates
 
-    def _departures(self, trip: Trip) -> Iterator[Trip]:
-        if trip.id not in self._headways:
-            yield trip
+    def _departures(self, trip: str, span: Span) -> list[Departure]:
+        route, _, block = self._taken[trip]
+        mode = self.routes.all[route].mode
+
+        def run(name: str, leaves: int, block: str) -> Departure:
+            shift = leaves - span.leaves
+            times = max(0, span.start + shift), span.end + shift
+            stops = span.start_stop, span.end_stop
+            return Departure(Trip(name, *times, *stops, route, block, "" if mode == BUS else mode), leaves)
+
+        if trip not in self._headways:
+            return [run(trip, span.leaves, block)]
         # One block_id cannot hold for departures that overlap, so they have none.
-        for start in self.starts(trip.id):
-            end = start + trip.end - trip.start
-            yield replace(trip, id=departure_id(trip.id, start), start=start, end=end, block="")
+        return [run(departure_id(trip, start), start, "") for start in self.starts(trip)]
+
+    def _links_on(self, date: datetime.date, departures: Mapping[str, Sequence[Departure]]) -> DayLinks:
+        linked = {trip for link in self.links for trip in link} & self.trips.keys()
+        following = date + datetime.timedelta(date < datetime.date.max)
+        today, tomorrow = (
+            {trip for trip in linked if self.trips[trip].service in services}
+            for services in map(self.calendar.on, (date, following))
+        )
+        return DayLinks(self.links, departures, today, tomorrow)
+
+    def _readings(self, spans: Mapping[str, Span]) -> Iterator[str]:
+        """How the trips are read that are more than a departure and an arrival."""
+        fixed = {trip: span for trip, span in spans.items() if not span.on_demand}
+        readings = {
+            "A trip needs its vehicle and driver from its arrival time at its first stop": [
+                trip for trip, span in fixed.items() if span.start < span.leaves
+            ],
+            "A vehicle is free from its arrival at a trip's last stop, whatever the departure time there": [
+                trip for trip, span in spans.items() if span.stays
+            ],
+            "A trip lasts through the on-demand windows at its ends, where its outermost stop stands in for "
+            "a zone": list(spans.keys() - fixed.keys()),
+            "Service that frequencies.txt gives a headway but no exact times is planned at even intervals": [
+                trip for trip in spans if trip in self.inexact
+            ],
+        }
+        for reading, trips in readings.items():
+            if trips:
+                yield f"{reading}: {listed(sorted(trips), 3)}."
 
     def _strays(self) -> Iterator[str]:
         if strays := sorted(self._ends.others - self.trips.keys() - {""}):
             yield f"Rows of stop_times.txt are ignored, as trips.txt lacks their trips: {listed(strays, 3)}."
 
-    def _of_routes(self) -> str:
-        return f" of {route_list(self._chosen, self.route_names)}" if self._chosen else ""
+    @property
+    def _kind(self) -> str:
+        return self.routes.noun + self.routes.qualifier
 
     def _left_out(self, date: datetime.date, untimed: list[str]) -> str:
         running = self.calendar.on(date)
         reasons: Counter[str] = Counter()
         for trip, row in self.trips.items():
             if row.service in running and trip not in self._taken:
-                bus = row.route in self.route_names
-                reasons["on other routes" if bus else "not by bus"] += self._count(trip)
+                reasons[self.routes.why_left_out(row.route)] += self._count(trip)
             elif row.service not in self.calendar.services and trip in self._taken:
                 reasons["whose service_id is in no calendar"] += 1
         if untimed:
             reasons[f"without two timed stops ({listed(untimed, 3)})"] = len(untimed)
         counts = ", ".join(f"{count:,} {reason}" for reason, count in reasons.items())
         return f"Left out: {counts}." if counts else "None of that day's trips was left out."
-
-
-def _is_bus(route: Row) -> bool:
-    kind = route.number("route_type")
-    return kind == 3 or 700 <= kind <= 799
 
 
 def _read_trips(files: FeedFiles, routes: set[str]) -> dict[str, FeedTrip]:
@@ -181,12 +219,15 @@ def _read_trips(files: FeedFiles, routes: set[str]) -> dict[str, FeedTrip]:
     return trips
 
 
-def _read_headways(files: FeedFiles) -> dict[str, list[range]]:
-    """The departures of each repeated trip. A period's end_time is not one of them."""
+def _read_headways(files: FeedFiles) -> tuple[dict[str, list[range]], set[str]]:
+    """The departures of each repeated trip, and the trips without exact_times. No period includes its end."""
     headways: dict[str, list[range]] = {}
+    inexact: set[str] = set()
     for row in files.optional_rows("frequencies.txt", "trip_id", "start_time", "end_time", "headway_secs"):
         start, end, headway = row.time("start_time"), row.time("end_time"), round(row.number("headway_secs"))
         if headway < 1:
             raise row.error(f"headway_secs is {headway}. Give the seconds between two departures.")
         headways.setdefault(row.text("trip_id"), []).append(range(start, end + DAY * (end < start), headway))
-    return headways
+        if not row.optional("exact_times") or row.number("exact_times") != 1:
+            inexact.add(row.text("trip_id"))
+    return headways, inexact

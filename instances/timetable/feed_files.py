@@ -15,12 +15,16 @@ from typing import IO
 
 from ...core.errors import InputError
 from ..tables import Row
+from ..text import legacy_encoding, legacy_line
 
 MAX_FEED_BYTES = 1 << 30
 _MAX_PACKING = 200
 """Real feeds unpack to 5 to 30 times their size."""
 _MAX_LINE = 1 << 20
 _LANDMARKS = {"stop_times.txt", "trips.txt", "routes.txt", "stops.txt"}
+_WITH_NAMES = ("stops.txt", "routes.txt")
+"""Their words reach the user's output, so they are refused rather than garbled."""
+_WIDE = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _UNREADABLE = (OSError, EOFError, RuntimeError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
 
@@ -53,6 +57,7 @@ class FeedFiles:
             raise InputError(f"{path}: there is no such file. Check the path.")
         self._members = self._locate(self._folder_members() if path.is_dir() else self._zip_members())
         self.names = sorted(self._members)
+        self._encoding = legacy_encoding()
 
     def error(self, name: str, line: int, message: str) -> InputError:
         return InputError(f"{self.label}/{name}, line {line}: {message}")
@@ -76,7 +81,10 @@ class FeedFiles:
     def lines(self, name: str, required: Sequence[str] = ()) -> Iterator[tuple[int, list[str]]]:
         """Line numbers and cells: the header first, then rows as long as the header, not yet trimmed."""
         with self.open(name) as file:
-            reader = _csv_reader(file)
+            start = _start(file)
+            reader = csv.reader(
+                self._text_lines(name, file, start), delimiter=_delimiter(start), skipinitialspace=True
+            )
             try:
                 header = [cell.strip() for cell in next(filter(any, reader), [])]
                 self._require_columns(name, header, required)
@@ -88,6 +96,10 @@ class FeedFiles:
             except csv.Error as error:
                 raise self.error(name, reader.line_num, f"{error}. Look for an unclosed quote.") from None
 
+    def header(self, name: str) -> list[str]:
+        """Empty when the file is absent or empty."""
+        return next(self.lines(name))[1] if name in self._members else []
+
     def rows(self, name: str, *required: str) -> Iterator[Row]:
         lines, source = self.lines(name, required), f"{self.label}/{name}"
         _, header = next(lines)
@@ -97,8 +109,24 @@ class FeedFiles:
 
     def optional_rows(self, name: str, *required: str) -> Iterator[Row]:
         """No rows when the file is absent or empty."""
-        if name in self._members and next(self.lines(name))[1]:
+        if self.header(name):
             yield from self.rows(name, *required)
+
+    def is_standard(self, name: str) -> bool:
+        """Whether a file is in UTF-8 and has commas between its cells, as GTFS prescribes."""
+        with self.open(name) as file:
+            return _delimiter(_start(file)) == "," and _is_utf8(file)
+
+    def _text_lines(self, name: str, file: IO[bytes], start: bytes) -> Iterator[str]:
+        """GTFS prescribes UTF-8, but files that went through a spreadsheet often are not."""
+        wide = start.startswith(_WIDE)
+        if wide or not (self._encoding or name in _WITH_NAMES) or _is_utf8(file):
+            return _lines(io.TextIOWrapper(file, "utf-16" if wide else "utf-8-sig", "tightgap-windows-1252"))
+        raw = (line.encode("latin-1") for line in _lines(io.TextIOWrapper(file, "latin-1")))
+        return (
+            legacy_line(line.removeprefix(codecs.BOM_UTF8), f"{self.label}/{name}, line {at}", self._encoding)
+            for at, line in enumerate(raw, 1)
+        )
 
     def _require_columns(self, name: str, header: list[str], required: Sequence[str]) -> None:
         if required and not header:
@@ -152,12 +180,27 @@ class FeedFiles:
         }
 
 
-def _csv_reader(file: IO[bytes]):  # noqa: ANN202 (the type of a csv reader has no public name)
-    """GTFS prescribes UTF-8 and commas, but files that went through a spreadsheet often have neither."""
+def _start(file: IO[bytes]) -> bytes:
     start = file.read(4096)
     file.seek(0)
-    wide = start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = io.TextIOWrapper(file, "utf-16" if wide else "utf-8-sig", "tightgap-windows-1252")
+    return start
+
+
+def _delimiter(start: bytes) -> str:
     header = start.lstrip().partition(b"\n")[0]
-    delimiter = max(",;\t", key=lambda mark: header.count(mark.encode()))
-    return csv.reader(iter(partial(text.readline, _MAX_LINE), ""), delimiter=delimiter, skipinitialspace=True)
+    return max(",;\t", key=lambda mark: header.count(mark.encode()))
+
+
+def _is_utf8(file: IO[bytes]) -> bool:
+    try:
+        for _ in codecs.iterdecode(iter(partial(file.read, _MAX_LINE), b""), "utf-8"):
+            pass
+    except UnicodeDecodeError:
+        return False
+    finally:
+        file.seek(0)
+    return True
+
+
+def _lines(text: IO[str]) -> Iterator[str]:
+    return iter(partial(text.readline, _MAX_LINE), "")

@@ -21,6 +21,8 @@ def _as_date(value: Any) -> datetime.date:
 def _as_words(value: Any) -> Any:
     if isinstance(value, str | int):
         return [word.strip() for word in str(value).split(",") if word.strip()]
+    if isinstance(value, list | tuple):
+        return [str(word) if isinstance(word, int) else word for word in value]
     return () if value is None else value
 
 
@@ -31,14 +33,19 @@ def _as_table(value: Any) -> Any:
 
 
 Date = Annotated[datetime.date, BeforeValidator(_as_date)]
+_Words = Annotated[tuple[str, ...], BeforeValidator(_as_words)]
 _Table = Annotated[Any, AfterValidator(_as_table)]
 
 
 class TimetableOptions(Settings):
     date: Date | None = None
     """The service day of a GTFS feed. Default: its busiest weekday."""
-    routes: Annotated[tuple[str, ...], BeforeValidator(_as_words)] = ()
+    routes: _Words = ()
     """Take only these routes, by id or short name."""
+    modes: _Words = ()
+    """Take only these modes, by name or route_type, or "all". Default: a feed's buses, or a table's all."""
+    agency: _Words = ()
+    """Take only this agency's routes, by id or name."""
     deadheads: _Table = None
     """A table of from_stop, to_stop and minutes."""
     stops: _Table = None

@@ -11,6 +11,7 @@ from ..tables import Column, Records, Row, TableSource, read_table
 from ..tables.headers import plain
 from .feed import Feed
 from .feed_files import is_feed
+from .modes import BUS, chosen_modes, mode_named
 from .options import TimetableOptions
 from .places import with_deadheads, with_positions
 from .routes import chosen_routes, route_list
@@ -25,6 +26,8 @@ _OPTIONAL = (
     "end_stop",
     "route_id",
     "block_id",
+    "vehicle_mode",
+    "next_trip_id",
 )
 _COLUMNS = (Column("trip_id", ("trip", "id")), *(Column(name, (), False) for name in _OPTIONAL))
 
@@ -32,11 +35,18 @@ _COLUMNS = (Column("trip_id", ("trip", "id")), *(Column(name, (), False) for nam
 def read_timetable(source: TableSource, options: TimetableOptions) -> Timetable:
     """One day's trips from a GTFS feed (zip or folder), a CSV file, a workbook or a DataFrame."""
     if isinstance(source, str | os.PathLike) and is_feed(Path(source)):
-        return with_places(Feed(Path(source), options.routes).timetable(options.date), options)
+        return with_places(open_feed(Path(source), options).timetable(options.date), options)
     if options.date is not None:
         raise InputError("--date chooses a day of a GTFS feed, and this timetable is a table. Leave it out.")
+    if options.agency:
+        raise InputError("agency chooses among a GTFS feed's, and this timetable is a table. Use --routes.")
     timetable = _from_table(source)
+    timetable = _of_modes(timetable, options.modes) if options.modes else timetable
     return with_places(_on_routes(timetable, options.routes) if options.routes else timetable, options)
+
+
+def open_feed(path: Path, options: TimetableOptions) -> Feed:
+    return Feed(path, options.routes, options.modes, options.agency)
 
 
 def with_places(timetable: Timetable, options: TimetableOptions) -> Timetable:
@@ -54,12 +64,27 @@ def _on_routes(timetable: Timetable, wanted: Sequence[str]) -> Timetable:
     if not names:
         raise InputError(f"{timetable.name}: no trip has a route_id. Add that column, or leave out --routes.")
     routes = chosen_routes(wanted, names, timetable.name)
-    trips = tuple(trip for trip in timetable.trips if trip.route in routes)
-    said = (
-        f"Took {counted(len(trips), 'trip')} of {route_list(routes, names)}. "
-        f"Left out: {len(timetable.trips) - len(trips):,} on other routes."
-    )
-    return replace(timetable, trips=trips, assumptions=(said, *timetable.assumptions))
+    trips = [trip for trip in timetable.trips if trip.route in routes]
+    return _narrowed(timetable, trips, f"of {route_list(routes, names)}", "on other routes")
+
+
+def _of_modes(timetable: Timetable, wanted: Sequence[str]) -> Timetable:
+    modes = chosen_modes(wanted, {trip.mode or BUS for trip in timetable.trips}, timetable.name)
+    trips = [trip for trip in timetable.trips if (trip.mode or BUS) in modes]
+    return _narrowed(timetable, trips, f"by {' or '.join(sorted(modes))}", "of other modes")
+
+
+def _narrowed(timetable: Timetable, trips: Sequence[Trip], taken: str, others: str) -> Timetable:
+    left_out = len(timetable.trips) - len(trips)
+    said = [f"Took {counted(len(trips), 'trip')} {taken}. Left out: {left_out:,} {others}."]
+    kept = {trip.id for trip in trips}
+    linked = (trip for trip in timetable.trips if trip.next_trip)
+    if cut := [f"{t.id} to {t.next_trip}" for t in linked if (t.id in kept) != (t.next_trip in kept)]:
+        said.append(
+            f"Not honoured: {counted(len(cut), 'link')} with a trip that is left out ({listed(cut, 3)})."
+        )
+    trips = [trip if trip.next_trip in kept else replace(trip, next_trip="") for trip in trips]
+    return replace(timetable, trips=tuple(trips), assumptions=(*said, *timetable.assumptions))
 
 
 def _from_table(source: TableSource) -> Timetable:
@@ -84,12 +109,34 @@ def _from_table(source: TableSource) -> Timetable:
         Path(source).stem if isinstance(source, str | os.PathLike) else "timetable",
         tuple(_trip(row, in_minutes, bool(places)) for row in table.rows),
     )
+    _require_workable_links(table.rows, timetable.trips)
     said = (
         _lookalikes(timetable)
         if places
         else ["The timetable names no stops, so all trips meet at one place."]
     )
     return replace(timetable, assumptions=tuple(said))
+
+
+def _require_workable_links(rows: Sequence[Row], trips: Sequence[Trip]) -> None:
+    by_id, before = {trip.id: trip for trip in trips}, dict[str, str]()
+    for row, trip in zip(rows, trips, strict=True):
+        if not trip.next_trip:
+            continue
+        following = by_id.get(trip.next_trip)
+        if following is None:
+            cause = "is not in the table"
+        elif following.start < trip.end or following.end <= trip.start:
+            cause = "does not come after it"
+        elif following.mode != trip.mode:
+            cause = "is of another mode"
+        elif before.setdefault(following.id, trip.id) != trip.id:
+            cause = f"also follows trip {before[following.id]}"
+        else:
+            continue
+        raise row.error(
+            f"the next trip of {trip.id}, {trip.next_trip}, {cause}. Correct or clear next_trip_id."
+        )
 
 
 def _lookalikes(timetable: Timetable) -> list[str]:
@@ -115,13 +162,19 @@ def _trip(row: Row, in_minutes: bool, has_places: bool) -> Trip:
         raise row.error(f"trip {trip} ends over a day before it starts. Correct its times.")
     stops = (row.text("start_stop"), row.text("end_stop")) if has_places else ("", "")
     end = end + DAY if end < start else end
-    return Trip(trip, start, end, *stops, row.optional("route_id"), row.optional("block_id"))
+    mode = mode_named(row.optional("vehicle_mode"))
+    rest = row.optional("route_id"), row.optional("block_id"), "" if mode == BUS else mode
+    return Trip(trip, start, end, *stops, *rest, row.optional("next_trip_id"))
 
 
 def timetable_records(timetable: Timetable) -> Records:
-    """The timetable as `read_timetable` reads it."""
+    """The timetable as `read_timetable` reads it. Modes and links have columns only where there are some."""
+    header = ("trip_id", "start_time", "end_time", "start_stop", "end_stop", "route_id", "block_id")
+    if any(trip.mode or trip.next_trip for trip in timetable.trips):
+        header += ("vehicle_mode", "next_trip_id")
+    ids = {trip.id for trip in timetable.trips}
     return Records(
-        ("trip_id", "start_time", "end_time", "start_stop", "end_stop", "route_id", "block_id"),
+        header,
         [
             (
                 trip.id,
@@ -131,7 +184,9 @@ def timetable_records(timetable: Timetable) -> Records:
                 trip.end_stop or "anywhere",
                 trip.route,
                 trip.block,
-            )
+                trip.mode or BUS,
+                trip.next_trip if trip.next_trip in ids else "",
+            )[: len(header)]
             for trip in timetable.trips
         ],
     )

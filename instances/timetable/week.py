@@ -13,7 +13,7 @@ from ..tables import TableSource
 from .feed import Feed
 from .feed_files import is_feed
 from .options import TimetableOptions
-from .reader import read_timetable, with_places
+from .reader import open_feed, read_timetable, with_places
 from .services import WEEKDAYS, day_and_date
 from .timetable import Timetable
 
@@ -54,6 +54,10 @@ class Week:
         services = self.feed.services_on(date)
         return next((day for day in self.days if day.services == services), None)
 
+    def worked_on(self, date: datetime.date) -> ServiceDay | None:
+        """The day whose timetable runs on `date`, or else the one that stands in for it."""
+        return self.like(date) if self.unplanned(date) else self.on(date)
+
     def unplanned(self, date: datetime.date) -> bool:
         """Whether the feed runs a timetable on `date` that this week lacks, or has ended by then."""
         if self.feed is None or self.on(date):
@@ -75,7 +79,7 @@ def read_week(source: WeekSource, date: datetime.date | None, options: Timetable
     if feeds and (len(sources) > 1 or isinstance(source, Mapping)):
         raise InputError(f"{feeds[0].name}: a feed holds all its days. Name it alone, with no day before it.")
     if feeds:
-        return _from_feed(Feed(feeds[0], options.routes), date, options)
+        return _from_feed(open_feed(feeds[0], options), date, options)
     tables = dict(source) if isinstance(source, Mapping) else _named(sources)
     return _from_tables(tables, date, options)
 

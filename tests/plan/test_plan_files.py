@@ -30,7 +30,7 @@ CHANGES = {
         f"{trip},{hour}:00:00,{hour}:00:00,01,1\n{trip},,,mid,2\n{trip},{hour}:20:00,{hour}:20:00,NA,3\n"
         for hour, trip in enumerate(UNRULY, 10)
     ),
-    "frequencies": "trip_id,start_time,end_time,headway_secs\n-12,07:00:00,08:00:00,900\n",
+    "frequencies": "trip_id,start_time,end_time,headway_secs,exact_times\n-12,07:00:00,08:00:00,900,1\n",
 }
 
 
@@ -88,15 +88,13 @@ def test_the_independent_validator_accepts_the_tods_files(week, feed, tmp_path):
         "json",
     ]
     done = subprocess.run([*command, "--gtfs", next(tmp_path.rglob("trips.txt")).parent], capture_output=True)
-    # The copy has already lost the repeated trip that the supplement deletes.
-    expected = {"TODS-W313"} if feed == "feed.zip" else set()
-    assert {finding["rule_id"] for finding in json.loads(done.stdout)["findings"]} == expected
+    assert json.loads(done.stdout)["findings"] == []
 
 
 def test_tods_gives_every_trip_and_empty_run_one_driver_and_every_run_an_employee(week):
     tods = week[0] / "tods"
     events = rows(tods / "run_events.txt")
-    trips = [row["trip_id"] for row in rows(tods / "trips_supplement.txt") if not row["TODS_delete"]]
+    trips = [row["trip_id"] for row in rows(tods / "trips_supplement.txt") if row["service_id"] != "never"]
     assert sorted(event["trip_id"] for event in events if event["trip_id"]) == sorted(trips)
     dates = [
         row for row in rows(tods / "calendar_dates_supplement.txt") if row["service_id"].startswith("runs")

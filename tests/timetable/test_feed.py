@@ -27,7 +27,7 @@ def test_a_zip_or_folder_gives_the_ends_of_each_bus_trip(tmp_path, name, inside)
     path = write_feed(tmp_path / name, inside=inside, zipped=name != "feed")
     timetable = read(path)
     assert timetable.trips == (
-        Trip("007", 6 * 3600 + 15, 6 * 3600 + 1800, "NA", "01", "r1", "b"),
+        Trip("007", 5 * 3600 + 3540, 6 * 3600 + 1800, "NA", "01", "r1", "b"),
         Trip("late", 23 * 3600 + 3000, 24 * 3600 + 1200, "01", "NA", "r2"),
     )
     assert timetable.stops["NA"].name == "Praça"
@@ -81,8 +81,8 @@ def test_frequencies_repeat_a_trip_up_to_but_not_at_the_end_time(tmp_path):
     frequencies = "trip_id,start_time,end_time,headway_secs\n007,07:00:00,08:00:00,1800\n"
     trips = read(write_feed(tmp_path / "feed.zip", frequencies=frequencies), routes="1").trips
     assert [(trip.id, trip.start, trip.end - trip.start) for trip in trips] == [
-        ("007@07:00", 25200, 1785),
-        ("007@07:30", 27000, 1785),
+        ("007@07:00", 25125, 1860),
+        ("007@07:30", 26925, 1860),
     ]
 
 
@@ -91,8 +91,8 @@ def test_routes_are_chosen_by_id_or_name(tmp_path):
     assert ids(read(path, routes="r2")) == ids(read(path, routes=["2a"])) == ["late"]
     assert "of route 2A (id r2)" in read(path, routes="r2").assumptions[0]
     assert "1 on other routes" in read(path, routes="r2").assumptions[0]
-    with pytest.raises(InputError, match=r'no bus route "T". Choose from: 1, 2A\.'):
-        read(path, routes="1, T")
+    with pytest.raises(InputError, match=r'no route "X". Choose from: 1, T, 2A\.'):
+        read(path, routes="1, X")
 
 
 def test_a_trip_without_times_is_left_out_by_name(tmp_path):

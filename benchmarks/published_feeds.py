@@ -1,0 +1,70 @@
+"""Errors that gtfs-validator finds in each public feed, in our copy, and in both merged with our TODS files.
+
+python benchmarks/published_feeds.py
+python benchmarks/published_feeds.py lynchburg:5 halifax:60
+
+The number is the plan's time limit. The exit status is 1 if any feed gains an error.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+from common import DATA, run
+from tightgap.instances.timetable.feed_files import FeedFiles
+
+SECONDS = "10"
+
+
+def tool(name: str, *arguments: object) -> str:
+    command = [Path(sys.executable).with_name(name), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def errors(feed: Path) -> Counter[str]:
+    notices = json.loads(tool("gtfs-validator", "--input", feed, "--stdout"))["notices"]
+    return Counter({item["code"]: item["totalNotices"] for item in notices if item["severity"] == "ERROR"})
+
+
+def flattened(feed: Path, target: Path) -> Path:
+    """The validator reads no feed in an inner folder."""
+    files = FeedFiles(feed)
+    with zipfile.ZipFile(target, "w") as archive:
+        for name in files.names:
+            with files.open(name) as file:
+                archive.writestr(name, file.read())
+    return target
+
+
+def gains_errors(name: str, seconds: str = SECONDS) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder)
+        source = flattened(DATA / f"gtfs/{name}.zip", out / "source.zip")
+        plan = run("plan", source, "--time-limit", seconds, "--set", "weeks=1", "--out", out)
+        days = [day for day in plan["days"] if plan["stages"].get(day, {}).get("solution")]
+        before, gains = errors(source), []
+        feeds = [out / "feed.zip"] if days else []
+        for base in (source, out / "feed.zip") if days else ():
+            feeds.append(out / f"merged-{base.name}")
+            tool("tods-validate", "merge", out / "tods", "--gtfs", base, "--output", feeds[-1])
+        gains = [dict(errors(feed) - before) for feed in feeds]
+        cells = (name, f"{len(days)} of {len(plan['days'])}", before.total(), *(gain or 0 for gain in gains))
+        print("", *cells, "", sep=" | ", flush=True)
+        return any(gains)
+
+
+def main() -> None:
+    print(
+        "| Feed | Days planned | Its errors | Gained: copy | feed + TODS | copy + TODS |\n" + "|---" * 6 + "|"
+    )
+    jobs = sys.argv[1:] or sorted(path.stem for path in DATA.glob("gtfs/*.zip"))
+    gained = [gains_errors(*job.split(":")) for job in jobs]
+    sys.exit(any(gained))
+
+
+if __name__ == "__main__":
+    main()

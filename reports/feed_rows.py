@@ -1,0 +1,41 @@
+"""Rows of GTFS and TODS files, and how their values are written."""
+
+import csv
+import datetime
+import io
+from collections.abc import Container, Iterable, Sequence
+from itertools import chain
+from typing import IO
+
+from ..instances.clock import format_time
+
+FeedRow = dict[str, str]
+
+
+def gtfs_time(seconds: int) -> str:
+    """GTFS has no time before a service day's midnight."""
+    seconds = max(0, seconds)
+    return f"{format_time(seconds - seconds % 60)}:{seconds % 60:02}"
+
+
+def gtfs_date(date: datetime.date) -> str:
+    return date.isoformat().replace("-", "")
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "~"
+    return name
+
+
+def columns_of(rows: Iterable[FeedRow], first: Sequence[str] = ()) -> list[str]:
+    return list(dict.fromkeys(chain(first, chain.from_iterable(rows))))
+
+
+def write_rows(target: IO[bytes], columns: Sequence[str], rows: Iterable[FeedRow]) -> None:
+    """Cells are written as they are. An apostrophe against formulas would break an id such as -12."""
+    text = io.TextIOWrapper(target, "utf-8", newline="")
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([row.get(column, "") for column in columns] for row in rows)
+    text.detach()
