@@ -79,6 +79,10 @@ class CtspInstance(Instance):
         vertices = np.arange(self.size)
         return self.distances(vertices[:, None], vertices[None, :])
 
+    def length_of(self, tour: IntArray) -> float:
+        """Of a tour given as positions, for the solvers' use. The checker has its own arithmetic."""
+        return float(self.distances(tour, np.roll(tour, -1)).sum())
+
     def tour_of(self, positions: Iterable[int]) -> Tour:
         return Tour(tour=[self.ids[position] for position in positions])
 

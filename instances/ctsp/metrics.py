@@ -31,13 +31,40 @@ METRICS = {
 }
 
 
+_RULES = {
+    STRAIGHT: "straight lines",
+    MANHATTAN: "sums of the offsets along the axes",
+    MAXIMUM: "the largest offset along an axis",
+    PSEUDO_EUCLIDEAN: "straight lines over the square root of 10",
+    TSPLIB_GLOBE: "kilometres on a globe, from coordinates in degrees.minutes",
+    XRAY1: "a diffractometer's times",
+    XRAY2: "a diffractometer's times",
+}
+_UNROUNDED = {"EUC_2D": "EUCLIDEAN", "CEIL_2D": "EUCLIDEAN", "GEO": "GREAT_CIRCLE"}
+
+
+def rounding_of(name: str) -> list[str]:
+    """A sentence that names a metric and its rounding, if it has any."""
+    if name not in METRICS or METRICS[name].rounding == EXACT:
+        return []
+    shape, rounding, _ = METRICS[name]
+    way = "up to a" if rounding == UP or shape == TSPLIB_GLOBE else "to the nearest"
+    advice = f" --set distance={_UNROUNDED[name]} leaves them unrounded." if name in _UNROUNDED else ""
+    return [f"Distances are TSPLIB's {name}: {_RULES[shape]}, each rounded {way} whole number.{advice}"]
+
+
+def decimal_degrees(angles: Any) -> Any:
+    """From TSPLIB's degrees.minutes, in which 10.30 is ten and a half."""
+    degrees = np.trunc(angles)
+    return degrees + 5.0 * (angles - degrees) / 3.0
+
+
 def prepared(metric: Metric, coordinates: Any) -> Any:
     """(n, 3) points for `distance`: angles in radians, and a third coordinate of zero where none is given."""
     points = np.zeros((len(coordinates), 3))
     points[:, : metric.dimensions] = coordinates
     if metric.shape == TSPLIB_GLOBE:
-        degrees = np.trunc(points)
-        return 3.141592 * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
+        return 3.141592 * decimal_degrees(points) / 180.0
     return np.radians(points) if metric.shape == GREAT_CIRCLE else points
 
 

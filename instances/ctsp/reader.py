@@ -13,9 +13,10 @@ from ...core.errors import InputError, suggest
 from ..fields import Settings
 from ..rules import RulesSource, read_options
 from ..tables import Column, Row, Table, read_table
+from ..tables.headers import lookalikes
 from ..text import read_text
 from .instance import EXPLICIT, MAX_MAGNITUDE, CtspInstance, clean_matrix, require_size
-from .metrics import METRICS
+from .metrics import METRICS, rounding_of
 from .tsplib import read_tsplib
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -55,7 +56,13 @@ def read_instance(source: Any, rules: RulesSource, settings: Mapping[str, Any]) 
         instance = _from_table("table", read_table(named, _COLUMNS), metric)
     if metric and instance.metric == EXPLICIT:
         raise InputError("The distances are given as a matrix. Leave out the distance setting.")
-    return instance if chosen.clusters is None else _with_clusters(instance, chosen.clusters)
+    if chosen.clusters is not None:
+        instance = _with_clusters(instance, chosen.clusters)
+    said = [*instance.assumptions, *rounding_of(instance.metric)]
+    if alike := lookalikes(instance.clusters):
+        more = f" and {len(alike) - 3:,} more" if len(alike) > 3 else ""
+        said.append(f"Clusters spelled differently are different clusters: {', '.join(alike[:3])}{more}.")
+    return replace(instance, assumptions=tuple(said))
 
 
 def _from_file(path: Path, metric: str | None) -> CtspInstance:
@@ -91,6 +98,9 @@ def _from_table(name: str, table: Table, metric: str | None) -> CtspInstance:
         require_size(table.source, len(ids), EXPLICIT)
         rows = [[0.0 if head == row.text("id") else row.number(head) for head in ids] for row in table.rows]
         matrix = clean_matrix(table.source, ids, np.array(rows))
+    assumptions = [] if "cluster" in table.columns else [_NO_CLUSTERS]
+    if "z" in table.columns and "z" not in axes and not has_matrix:
+        assumptions.append("The z column is left out. A distance such as EUC_3D would use it.")
     return CtspInstance(
         name=name,
         ids=ids,
@@ -98,7 +108,7 @@ def _from_table(name: str, table: Table, metric: str | None) -> CtspInstance:
         metric=EXPLICIT if has_matrix else metric or ("GREAT_CIRCLE" if "lat" in axes else "EUCLIDEAN"),
         coordinates=np.array([_point(row, axes) for row in table.rows]) if axes else None,
         matrix=matrix,
-        assumptions=() if "cluster" in table.columns else (_NO_CLUSTERS,),
+        assumptions=tuple(assumptions),
     )
 
 

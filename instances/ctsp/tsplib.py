@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, suggest
 from .instance import EXPLICIT, CtspInstance, clean_matrix, require_size
-from .metrics import METRICS
+from .metrics import METRICS, decimal_degrees
 from .sections import COORDINATES, SETS, Sections, split_sections
 
 _WEIGHTS, _DISPLAY, _ZERO_BASED_SETS = "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "CLUSTER_SECTION"
@@ -48,7 +48,7 @@ def read_tsplib(source: str, name: str, text: str, metric: str | None) -> CtspIn
             points = _points(file, drawn, 3 if file.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2)
             coordinates = points.coordinates if points.ids == ids else None
     else:
-        ids, coordinates, clusters = _points(file, COORDINATES, METRICS[metric].dimensions)
+        ids, coordinates, clusters = _points_under(file, metric, assumptions)
         _compare_size(file, len(ids), bool(clusters), assumptions)
     if SETS in file.lines or _ZERO_BASED_SETS in file.lines:
         clusters = _sets(file, ids)
@@ -73,7 +73,7 @@ def read_tsplib(source: str, name: str, text: str, metric: str | None) -> CtspIn
 def _metric(file: Sections, assumptions: list[str]) -> str:
     metric = file.word("EDGE_WEIGHT_TYPE") or (EXPLICIT if _WEIGHTS in file.lines else "")
     if not metric:
-        assumptions.append("The file names no distance type, so distances are EUC_2D: straight and rounded.")
+        assumptions.append("The file names no distance type, so EUC_2D is assumed.")
         return "EUC_2D"
     if metric != EXPLICIT and metric not in METRICS:
         advice = suggest(metric, [known.lower() for known in (*METRICS, EXPLICIT)])
@@ -90,6 +90,35 @@ def _compare_size(file: Sections, size: int, clustered_rows: bool, assumptions: 
         message = f"DIMENSION is {claimed}, but {size} vertices follow. Correct it, or add the missing rows."
         raise file.error(file.headers["DIMENSION"][0], message)
     assumptions.append(f"The header says {claimed} vertices; the {size} listed are used.")
+
+
+def _points_under(file: Sections, metric: str, assumptions: list[str]) -> _Points:
+    """The points, read as the file's own headers describe them, and converted to what `metric` takes."""
+    own, wanted = file.word("EDGE_WEIGHT_TYPE"), METRICS[metric].dimensions
+    given = (
+        3 if file.word("NODE_COORD_TYPE") == "THREED_COORDS" else METRICS.get(own, METRICS[metric]).dimensions
+    )
+    if given < wanted or (own, metric) == ("GREAT_CIRCLE", "GEO"):
+        needs = "a z for each vertex" if given < wanted else "degrees.minutes"
+        raise file.error(
+            file.headers["EDGE_WEIGHT_TYPE"][0],
+            f"{metric} needs {needs}, and the coordinates are for {own}. "
+            "Choose another distance, or correct EDGE_WEIGHT_TYPE.",
+        )
+    ids, coordinates, clusters = _points(file, COORDINATES, given)
+    if given > wanted:
+        assumptions.append(f"The z coordinates are left out, since {metric} has two dimensions.")
+    if (own, metric) == ("GEO", "GREAT_CIRCLE"):
+        coordinates = decimal_degrees(coordinates)
+        assumptions.append("GEO's degrees.minutes are converted to degrees, for unrounded GREAT_CIRCLE km.")
+    elif own == "GEO" != metric:
+        assumptions.append(f"{metric} takes GEO's degrees.minutes as they stand, as points in a plane.")
+    if metric == "GREAT_CIRCLE" and (off := np.flatnonzero(np.abs(coordinates[:, 0]) > 90)).size:
+        raise InputError(
+            f"{file.source}: vertex {ids[off[0]]} is at {coordinates[off[0], 0]:g}, which is no latitude. "
+            "Give latitude and longitude for GREAT_CIRCLE, or choose another distance."
+        )
+    return _Points(ids, coordinates[:, :wanted], clusters)
 
 
 def _points(file: Sections, section: str, dimensions: int) -> _Points:

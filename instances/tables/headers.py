@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 # Every table that has one of these columns understands these headers, after the column's own synonyms.
@@ -23,6 +23,8 @@ _COMMON = {
     "driver_id": "driver, motorista",
 }
 _NOISE = re.compile(r"[(\[]h+:mm(?::ss)?[)\]]|(?<=[ _])d[aeo](?=[ _])|[º°]")
+_NOUN_AND_ID = re.compile(r"[^\W_]+([ _.-]+(?i:id)|(?<=[a-z])I[dD])")
+_WORD_IN_ID = re.compile(r"(valid|paid|\b(a|b|m|gr|vo|avo|centro|liqu|sol|flu|rap|hybr|madr|dav)id)$")
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,19 @@ def plain(header: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", _NOISE.sub("", header.casefold()))))
 
 
+def lookalikes(names: Iterable[str]) -> list[str]:
+    """Each group of names that differ only in case, accents, spaces or punctuation, for a message."""
+    spellings: dict[str, list[str]] = {}
+    for name in sorted(set(names)):
+        spellings.setdefault(plain(name) or name, []).append(f'"{name}"')
+    return [" and ".join(group) for group in spellings.values() if len(group) > 1]
+
+
 def match_header(header: Sequence[str], columns: Sequence[Column]) -> dict[str, list[int]]:
     """The places in `header` that each column could have.
 
     A column's own name beats its synonyms, and those beat the common ones. No place is given out twice.
+    If a required column that could be headed `id` is still missing, the one header that ends in `id` is it.
     """
     free = {place: plain(cell) for place, cell in enumerate(header)}
     places: dict[str, list[int]] = {}
@@ -53,4 +64,20 @@ def match_header(header: Sequence[str], columns: Sequence[Column]) -> dict[str, 
             if found := [place for place, cell in free.items() if cell in names]:
                 places[column.name] = found
                 free = {place: cell for place, cell in free.items() if place not in found}
+    for column in columns:
+        if column.required and column.name not in places and "id" in (column.name, *column.synonyms):
+            found = [place for place in free if _could_be_id(header[place], column, bool(places))]
+            return places | {column.name: found} if len(found) == 1 else places
     return places
+
+
+def _could_be_id(cell: str, column: Column, in_header: bool) -> bool:
+    """A row with no known header may be a title or data, so there the cell must be as plain as `order_id`."""
+    if not plain(cell).endswith("id"):
+        return False
+    # A timetable's block_id is not its trips' id. A vertex, though, can be anything.
+    if column.name != "id" and plain(cell) in map(plain, [*_COMMON, *",".join(_COMMON.values()).split(",")]):
+        return False
+    if _NOUN_AND_ID.fullmatch(cell.strip()):
+        return True
+    return in_header and not _WORD_IN_ID.search(cell.casefold().replace("_", " ").strip())

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 import tightgap
-from support import EXAMPLES, public, write_instance
+from support import EXAMPLES, ROOT, public, write_instance
 from tightgap.hybrid.ctsp import PROBLEM
 from tightgap.instances.ctsp.checker import leg_lengths
 from tightgap.instances.ctsp.metrics import METRICS
 from tightgap.instances.tables import csv_text
 
+TABLES = ROOT / "tests" / "cases" / "tables"
 POINTS = "DIMENSION : 4\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\n4 0 4\n"
 RECTANGLE = [[0, 3, 5, 4], [3, 0, 4, 5], [5, 4, 0, 3], [4, 5, 3, 0]]
 MATRIX = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION\n{}\nEOF\n"
@@ -63,7 +64,7 @@ def test_matrix_layouts(read, layouts, numbers):
 
 def test_a_pasted_header_gives_way_to_the_rows_with_a_warning(read):
     instance = read("DIMENSAO VERTICES : 262\nTIPO_PESOS_ARESTAS : EUC_2D\n2\n1 0 0 1\n2 3 0 1\n")
-    assert instance.assumptions == ("The header says 262 vertices; the 2 listed are used.",)
+    assert instance.assumptions[0] == "The header says 262 vertices; the 2 listed are used."
 
 
 @pytest.mark.parametrize(
@@ -98,6 +99,68 @@ def test_a_users_own_distances_are_not_rounded(read):
     assert read("id,x,y\na,0,0\nb,1,1\n").full_matrix()[0, 1] == math.sqrt(2)
     assert read("id,x,y\na,0,0\nb,1,1\n", distance="euc_2d").full_matrix()[0, 1] == 1
     assert read("id,lat,lon\na,0,0\nb,0,90\n").full_matrix()[0, 1] == pytest.approx(6371 * math.pi / 2)
+
+
+def test_clusters_that_differ_only_in_spelling_get_a_warning():
+    instance = tightgap.read("ctsp", TABLES / "cluster_case.csv")
+    assert len(set(instance.clusters)) == 4
+    warning = 'Clusters spelled differently are different clusters: "North" and "north".'
+    assert instance.assumptions == (warning,)
+    assert tightgap.read("ctsp", RECTANGLE, clusters=["north", "North", "+", "-"]).assumptions == (warning,)
+
+
+@pytest.mark.parametrize("header", ["delivery_id", "Delivery ID", "deliveryId", "DELIVERYID", "trip_id"])
+def test_the_one_column_that_ends_in_id_is_the_id(read, header):
+    assert read(f"Sorted by ID\n{header},x,y,paid\nDavid,0,0,no\nb,1,1,no\n", "a.csv").ids == ("David", "b")
+
+
+def test_an_id_column_is_never_guessed_among_several_nor_over_a_known_one(read, tmp_path):
+    instance = tightgap.read("ctsp", TABLES / "delivery_id.csv")
+    assert (instance.ids, instance.metric) == (("1", "2", "3"), "GREAT_CIRCLE")
+    (tmp_path / "own.csv").write_text("delivery_id\n3\n1\n2\n")
+    assert tightgap.check(instance, tmp_path / "own.csv").feasible
+    assert read("order_id,name,x,y\n1,a,0,0\n", "a.csv").ids == ("a",)
+    for header in ("order_id,customer_id", "valid,grid"):
+        with pytest.raises(tightgap.InputError, match="no column is headed id"):
+            read(f"{header},x,y\n1,2,0,0\n", "a.csv")
+
+
+def test_other_tables_take_such_an_id_unless_it_names_something_else():
+    times = {"start_time": ["06:00"], "end_time": ["07:00"]}
+    assert tightgap.solve(tightgap.read("vehicles", pd.DataFrame({"leg_id": ["a"], **times}))).solution
+    with pytest.raises(tightgap.InputError, match="no column is headed trip_id"):
+        tightgap.read("vehicles", pd.DataFrame({"driver_id": ["a"], **times}))
+
+
+def test_the_result_names_a_metric_that_rounds():
+    rounded = tightgap.solve(tightgap.read("ctsp", TABLES / "rounding.tsp"), threads=1)
+    exact = tightgap.solve(tightgap.read("ctsp", TABLES / "rounding.tsp", distance="EUCLIDEAN"), threads=1)
+    assert (rounded.objectives[0].value, round(exact.objectives[0].value, 2)) == (20, 20.23)
+    assert "EUC_2D: straight lines, each rounded to the nearest whole number" in rounded.assumptions[-1]
+    assert not any("rounded" in sentence for sentence in exact.assumptions)
+
+
+def test_another_distance_reads_the_coordinates_as_the_file_means_them(read):
+    flat = tightgap.read("ctsp", TABLES / "z3.tsp", distance="EUC_2D")
+    assert (set(flat.clusters), flat.length_of(np.arange(4))) == ({"1"}, 400)
+    assert "z coordinates are left out" in flat.assumptions[0]
+    assert "z column is left out" in read("id,x,y,z,cluster\na,0,0,0,1\n").assumptions[0]
+    globe = tightgap.read("ctsp", TABLES / "geo.tsp", distance="GREAT_CIRCLE")
+    assert globe.full_matrix()[0, 1] == pytest.approx(6371 * math.radians(1 / 60))
+    assert "degrees.minutes are converted" in globe.assumptions[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "distance", "message"),
+    [
+        ("EDGE_WEIGHT_TYPE: EUC_2D\n1 0 0 1\n2 3 0 2\n", "EUC_3D", "line 1: EUC_3D needs a z"),
+        ("EDGE_WEIGHT_TYPE: GREAT_CIRCLE\n1 0 0\n2 3 0\n", "GEO", "line 1: GEO needs degrees.minutes"),
+        ("1 0 0\n2 300 0\n", "GREAT_CIRCLE", "vertex 2 is at 300, which is no latitude"),
+    ],
+)
+def test_a_distance_that_the_coordinates_cannot_serve_is_refused(read, text, distance, message):
+    with pytest.raises(tightgap.InputError, match=message):
+        read(text, distance=distance)
 
 
 def test_arrays_and_frames():
