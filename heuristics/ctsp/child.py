@@ -1,7 +1,7 @@
 """One child of edge assembly: parent A with some AB-cycles exchanged and the resulting subtours joined.
 
 The child is built in A's own links and then taken back, so its cost does not grow with the tour's size.
-Edges between clusters carry a penalty here, so a child that splits a cluster is never a gain.
+Edges between clusters carry a penalty here, which steers the joins towards whole clusters.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import IntArray
 from ...core.jit import inlined, inner
-from ...instances.ctsp.graph import are_twins
+from ...instances.ctsp.graph import Graph, are_twins, crosses
 from .costs import CROSSING, Candidates, Costs, penalised_cost
 
 _NO_JOIN = -4 * CROSSING
@@ -61,6 +61,15 @@ def take_back(links: IntArray, child: Child) -> None:
     for row in range(child.changed[0] - 1, -1, -1):
         relink(links, child.changes[row, 0], child.changes[row, 1], -child.changes[row, 2])
     child.changed[0] = 0
+
+
+@inner
+def splits_cluster(graph: Graph, child: Child) -> bool:
+    """The penalty alone does not rule this out: a child that sheds many huge edges can afford it."""
+    excess = 0
+    for row in range(child.changed[0]):
+        excess += child.changes[row, 2] * crosses(graph, child.changes[row, 0], child.changes[row, 1])
+    return bool(excess)
 
 
 @inner

@@ -12,6 +12,8 @@ from ...instances.ctsp.graph import Graph, crosses, edge_lengths, length
 _COST_BITS = 40
 CROSSING = 1 << (_COST_BITS + 4)
 """A penalty for an edge between clusters, above the cost of any tour worth having."""
+_COARSE = 0.01
+"""Costs are scaled anew once the best tour is this share of their ceiling."""
 
 
 class Costs(NamedTuple):
@@ -31,6 +33,11 @@ def costs_of(graph: Graph, tour_length: float) -> Costs:
     return Costs(
         graph, 2.0 * tour_length, math.ldexp(1.0, min(1000, _COST_BITS - math.frexp(tour_length)[1]))
     )
+
+
+def rescaled(costs: Costs, tour_length: float) -> Costs:
+    """The same costs, unless they were scaled for a tour so much longer that they blur this one's edges."""
+    return costs_of(costs.graph, tour_length) if 0 < tour_length < _COARSE * costs.ceiling else costs
 
 
 @inlined

@@ -12,7 +12,7 @@ from ...core.arrays import FloatArray, IntArray, RandomState
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import shuffle
 from .ab_cycles import Cycles, find_cycles, new_cycles
-from .child import Child, Parent, change, join_subtours, new_child, relink, take_back
+from .child import Child, Parent, change, join_subtours, new_child, relink, splits_cluster, take_back
 from .costs import Candidates, Costs, tour_cost
 from .e_sets import ESet, add_neighbours, find_doors, keep_clusters_whole, new_e_set
 
@@ -120,7 +120,7 @@ def _best_child(
             gain = join_subtours(costs, near, parent, child, gain)
         if gain > 0:
             merit = gain / max(_entropy_loss(population, child), 1e-9)
-            if merit > best_merit:
+            if merit > best_merit and not splits_cluster(costs.graph, child):
                 best, best_merit = (gain, child.changed[0]), merit
                 for row in range(child.changed[0]):
                     for column in range(3):

@@ -4,6 +4,7 @@ Where the time left is too short for a population, chained Lin-Kernighan improve
 """
 
 import math
+import threading
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...core.deadline import Deadline, now
 from ...core.rng import random_state
 from ...instances.ctsp.graph import Graph
 from ...instances.ctsp.incumbent import Incumbent
-from .costs import candidates_of, costs_of
+from .costs import candidates_of, costs_of, rescaled
 from .edge_assembly import Population, Workspace, breed, new_population, new_workspace, place
 from .kicks import kick_and_descend
 from .lin_kernighan import descend, new_search, wake_all
@@ -46,17 +47,28 @@ class Evolution:
         self._incumbent = incumbent
         self._deadline = deadline
         self._costs = costs_of(graph, incumbent.length())
+        self._partners: tuple[IntArray, FloatArray | None] = (neighbours, None)
         self._near = candidates_of(self._costs, neighbours)
+        self._lock = threading.Lock()
         self._state = random_state(seed, stream)
         self._rng = np.random.default_rng([seed, stream])
         self._starts = 0
 
     def guide(self, partners: IntArray, reluctance: FloatArray) -> None:
         """Search along these (nodes, width) edges from now on. Any thread may call it."""
-        self._near = candidates_of(self._costs, partners, reluctance)
+        with self._lock:
+            self._partners = (partners, reluctance)
+            self._near = candidates_of(self._costs, partners, reluctance)
+
+    def _rescale(self) -> None:
+        """Never while a population lives, since it holds its tours' costs."""
+        with self._lock:
+            if (costs := rescaled(self._costs, self._incumbent.length())) is not self._costs:
+                self._costs, self._near = costs, candidates_of(costs, *self._partners)
 
     def one_tour(self) -> Iterator[None]:
         """Offer a new walk, brought to a local optimum."""
+        self._rescale()
         walk = random_walk(self._costs, self._near, self._state)
         self._incumbent.offer(walk)
         self._incumbent.offer((yield from self._descend(walk)))
@@ -66,10 +78,12 @@ class Evolution:
         yield from self.one_tour()
         # A first guess at the time for one member of a population: breeding takes several descents'.
         seconds_per_tour = (now() - began) * (3 + self._size / 2000)
+        self._rescale()
         self._incumbent.offer((yield from self._descend(self._incumbent.order())))
         tours = fruitless = 0
         most = min(_MOST_TOURS, _MAX_POPULATION_NODES // self._size)
         while fruitless < _FRUITLESS_POPULATIONS:
+            self._rescale()
             yield from self._kick(min(self._size // 4, 10_000))
             if affordable := self._next_population(tours, most, seconds_per_tour):
                 tours, began, before = affordable, now(), self._incumbent.length()

@@ -1,13 +1,14 @@
 """ILS-VND of Mestria, Ochi and Martins: Figure 2 of their paper, with their parameters."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from ...core.arrays import IntArray
 from ...core.rng import random_state
 from ...instances.ctsp.graph import Graph
-from .costs import Costs, costs_of, tour_cost
+from ...instances.ctsp.incumbent import Incumbent
+from .costs import Costs, costs_of, rescaled, tour_cost
 from .insertion import nearest_insertion
 from .vnd import improve
 
@@ -20,19 +21,14 @@ _LEAST_FOR_DOUBLE_BRIDGE = 8
 _EVALUATIONS_PER_STEP = 5_000_000
 
 
-def ils_vnd(
-    graph: Graph,
-    tour_length: float,
-    penalised: bool,
-    seed: int,
-    start: IntArray,
-    offer: Callable[[IntArray], None],
-) -> Iterator[None]:
-    """`start` counts as the best tour until it is beaten."""
-    costs, rng, state = costs_of(graph, tour_length), np.random.default_rng(seed), random_state(seed)
+def ils_vnd(graph: Graph, incumbent: Incumbent, penalised: bool, seed: int) -> Iterator[None]:
+    """The incumbent counts as the best tour until it is beaten."""
+    costs, best = costs_of(graph, incumbent.length()), incumbent.order()
+    rng, state = np.random.default_rng(seed), random_state(seed)
     chances, totals, uses = np.ones(len(_ALPHAS)), np.zeros(len(_ALPHAS)), np.zeros(len(_ALPHAS))
-    best = start
     for restart in range(1, _RESTARTS + 1):
+        if (finer := rescaled(costs, incumbent.length())) is not costs:
+            costs, totals, uses = finer, 0 * totals, 0 * uses
         alpha = rng.choice(len(_ALPHAS), p=chances / chances.sum())
         tour = yield from _descend(costs, nearest_insertion(costs, penalised, _ALPHAS[alpha], state))
         totals[alpha], uses[alpha] = totals[alpha] + tour_cost(costs, tour), uses[alpha] + 1
@@ -41,7 +37,7 @@ def ils_vnd(
             tour = min((rival, tour, best), key=lambda order: tour_cost(costs, order))
             if tour is not best:
                 best = tour
-                offer(best)
+                incumbent.offer(best)
         if restart % _RESTARTS_PER_UPDATE == 0:
             # Reactive GRASP: in proportion to the best cost over the mean cost that each alpha has led to.
             chances = np.where(uses > 0, (tour_cost(costs, best) + 1) * uses / (totals + 1), 1.0)

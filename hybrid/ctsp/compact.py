@@ -1,35 +1,48 @@
 """The two compact models as methods."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
-import numpy as np
-
-from ...instances.ctsp.instance import EXPLICIT
-from ...models.ctsp.chisman import build_model, require_small, solution_of
+from ...core.rounding import RELATIVE_TOLERANCE
+from ...instances.ctsp import CtspInstance, Tour
+from ...models.ctsp.chisman import require_small, solve_mip
 from ...models.ctsp.circuit import solve_circuit
-from ...models.pyomo_solver import solve_model
-from .start import CtspRun, best_length, best_tour, raise_bound
+from ...models.ctsp.compression import compress
+from .start import CtspRun, best_order, proved_length
 
-_SCALED_LENGTH = 1e6
-_MIP_TOLERANCE = 1e-4
-"""What HiGHS's tolerances could add to the bound of a model scaled to `_SCALED_LENGTH`, per vertex."""
+_Solver = Callable[[CtspInstance, float], tuple[Tour | None, float]]
+"""From an instance and the length of some tour to the best tour found and a bound."""
+
+_SOLVER_ERROR = 1e-5
+"""A gap this small, as a share of the length that a model is scaled for, is due to precision, not time."""
 
 
 def chisman(run: CtspRun) -> None:
-    """Distances are cut down to the best tour's length and scaled, which keeps HiGHS accurate."""
-    instance, ceiling = run.instance, float(best_length(run))
-    require_small(instance, "Chisman's MIP")
-    matrix = np.minimum(instance.full_matrix(), ceiling) / ceiling * _SCALED_LENGTH
-    model = build_model(replace(instance, metric=EXPLICIT, matrix=matrix))
-    outcome = solve_model(model, run.deadline)
-    if outcome.solved:
-        run.offer(solution_of(instance, model))
-    scaled_bound = outcome.bound - _MIP_TOLERANCE * instance.size
-    raise_bound(run, scaled_bound / _SCALED_LENGTH * ceiling, "Chisman's MIP")
+    require_small(run.instance, "Chisman's MIP")
+    _solve(run, "Chisman's MIP", lambda instance, ceiling: solve_mip(instance, ceiling, run.deadline))
 
 
 def cp_sat(run: CtspRun) -> None:
-    tour, bound = solve_circuit(run.instance, best_tour(run), run.deadline, run.seed, run.threads)
-    if tour is not None:
-        run.offer(tour)
-    raise_bound(run, bound, "CP-SAT circuit")
+    require_small(run.instance, "The CP-SAT model")
+    _solve(
+        run,
+        "CP-SAT circuit",
+        lambda instance, ceiling: solve_circuit(instance, ceiling, run.deadline, run.seed, run.threads),
+    )
+
+
+def _solve(run: CtspRun, source: str, solver: _Solver) -> None:
+    """A model is scaled for the best tour. If it finds a far shorter one, it is scaled and solved again."""
+    while True:
+        compressed = compress(run.instance, best_order(run))
+        ceiling = compressed.instance.length_of(best_order(run))
+        tour, bound = solver(compressed.instance, ceiling)
+        if tour is not None:
+            run.offer(tour)
+        run.raise_bound("length", proved_length(compressed, bound, run.instance.integral), source)
+        length = compressed.instance.length_of(best_order(run))
+        if run.deadline.expired() or length - bound > _SOLVER_ERROR * ceiling:
+            return
+        if 2 * length >= ceiling:
+            break
+    if (run.objectives()[0].gap or 0.0) > 2 * RELATIVE_TOLERANCE:
+        run.note("The model is solved, but its solver's precision leaves a gap. Use hybrid or exact.")

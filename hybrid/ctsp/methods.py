@@ -1,7 +1,7 @@
 """The methods that work on the graph: which sides run, and what passes between them."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, takewhile
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
@@ -20,6 +20,8 @@ from .start import CtspRun
 MAX_LP_NODES = 20_000
 _HELD_KARP_FROM_VERTICES = 2_500
 """From here on the LP is slow to give its first bound."""
+_FIRST_NEIGHBOURS = [0, 1, 2, 3, 4, OWN, OWN + 1]
+"""The models begin with the edges to these of each node's neighbours: five fellows and two foreigners."""
 
 
 def hybrid(run: CtspRun) -> None:
@@ -79,7 +81,7 @@ def _baseline(run: CtspRun, penalised: bool) -> None:
         )
     sides = _Sides(run)
     board = sides.board
-    search = paper.ils_vnd(board.graph, board.length(), penalised, run.seed, board.order(), board.offer)
+    search = paper.ils_vnd(board.graph, board, penalised, run.seed)
     sides.run(search, sides.model(BoundsOnly(board), lambda *_: None, branch=False), last_share=0.3)
 
 
@@ -89,7 +91,7 @@ class _Sides:
         self.board = Board(run)
         self.neighbours = nearest_neighbours(self.board.graph, run.deadline)
         self.board.raise_bound(neighbour_bound(self.board.graph, self.neighbours), "nearest neighbours")
-        self.edges = distinct_edges(edges_to(self.neighbours[:, [0, 1, 2, 3, 4, OWN, OWN + 1]]))
+        self.edges = distinct_edges(edges_to(self.neighbours[:, _FIRST_NEIGHBOURS]))
 
     def search(self, stream: int) -> Evolution:
         run = self._run
@@ -109,5 +111,6 @@ class _Sides:
         yield from model.prove(edges) if branch else model.root(edges)
 
     def run(self, *sides: Iterator[object], last_share: float = 1.0) -> None:
-        self._run.together(*sides, shares=[1.0] * (len(sides) - 1) + [last_share])
+        unsettled = [takewhile(lambda _: not self.board.settled(), side) for side in sides]
+        self._run.together(*unsettled, shares=[1.0] * (len(sides) - 1) + [last_share])
         self.board.hand_over()

@@ -15,7 +15,10 @@ def check(instance: CtspInstance, solution: Tour) -> Check:
     legs = leg_lengths(instance, visits)
     clusters = [instance.clusters[visit] for visit in visits]
     following = clusters[1:] + clusters[:1]
-    between = [leg for leg, here, there in zip(legs, clusters, following, strict=True) if here != there]
+    within: list[float] = []
+    between: list[float] = []
+    for leg, here, there in zip(legs, clusters, following, strict=True):
+        (within if here == there else between).append(leg)
     total = sum if instance.integral else math.fsum
     return Check(
         values={"length": total(legs)},
@@ -23,7 +26,7 @@ def check(instance: CtspInstance, solution: Tour) -> Check:
             *coverage_violations("vertex", instance.ids, solution.tour),
             *_split_clusters(instance, visits),
         ),
-        breakdown={"within clusters": total(legs) - total(between), "between clusters": total(between)},
+        breakdown={"within clusters": total(within), "between clusters": total(between)},
     )
 
 

@@ -22,7 +22,11 @@ Guide = Callable[[IntArray, FloatArray, Priced], None]
 _PRICED_PER_NODE = 8
 _TREE_EDGES_PER_NODE = 12
 _ROUNDS_PER_PRICING = 4
+_STALLS = 2
+"""The root ends after this many pricings in a row with little progress."""
 _SHRINKINGS = 6
+_ENTERING_COST = -2e-10
+"""An edge enters the LP with a reduced cost under this, in the LP's unit."""
 
 
 class BranchAndCut:
@@ -34,16 +38,31 @@ class BranchAndCut:
         self._deadline = deadline
         self._guide = guide
         self._separator = Separator(graph.cluster, seed)
-        self._lp = Relaxation(graph, incumbent.length(), deadline)
+        self._lp = self._scaled_lp()
         self._bound = 0.0
 
     def root(self, edges: IntArray) -> Generator[None, None, bool]:
         """Raise the LP's bound until cuts stop paying, starting with these edges. False if the LP failed."""
+        while self._bound < self._incumbent.cutoff():
+            if not self._worth_going_on():
+                self._lp = self._scaled_lp()
+            elif not (yield from self._cut_and_price(edges)):
+                return False
+            elif self._worth_going_on():
+                break
+        return True
+
+    def _scaled_lp(self) -> Relaxation:
+        # Another thread may shorten the tour in between, which can only overstate the resolution.
+        length = self._incumbent.length()
+        return Relaxation(self._graph, length, self._deadline, length - self._incumbent.cutoff())
+
+    def _cut_and_price(self, edges: IntArray) -> Generator[None, None, bool]:
         lp = self._lp
         lp.fix(lp.unfixed())
         lp.add_edges(np.concatenate([edges, tour_edges(self._incumbent.order())]))
         combs, stalls, before = False, 0, -math.inf
-        while stalls < 2 and self._worth_going_on():
+        while stalls < _STALLS and self._worth_going_on():
             exhausted = yield from self._cut(combs)
             if exhausted is None:
                 return False
@@ -89,17 +108,17 @@ class BranchAndCut:
         if priced.bound >= 0.97 * lp.objective:
             self._guide(lp.edges, lp.values, priced)
         order = np.argsort(priced.reduced_costs, kind="stable")[: 2 * lp.size]
-        return lp.add_edges(priced.edges[order[priced.reduced_costs[order] < -1e-12 * lp.ceiling / lp.size]])
+        return lp.add_edges(priced.edges[order[priced.reduced_costs[order] < _ENTERING_COST * lp.unit]])
 
     def prove(self, edges: IntArray) -> Iterator[None]:
         """Go on until the best tour is proved optimal."""
         most = _TREE_EDGES_PER_NODE * self._lp.size
         while self._bound < self._incumbent.cutoff():
-            if not self._worth_going_on():
-                self._lp = Relaxation(self._graph, self._incumbent.length(), self._deadline)
             if not (yield from self.root(edges)) or not self._lp.solve():
                 return
             if self._worth_going_on() and (yield from self._branch(most)):
+                if most > self._lp.size**2:
+                    return  # The tree had every edge, so another would prove no more.
                 most *= 3
 
     def _branch(self, most: int) -> Generator[None, None, bool]:

@@ -14,6 +14,8 @@ from .relaxation import FREE, Relaxation
 from .separation import Separator
 
 _MAX_OPEN_BYTES = 200_000_000
+_LEAST_ROUNDS = 2
+"""A node gets this many rounds of cuts, however little they pay."""
 _SHRINKINGS = 2
 _PROBES = 8
 _PROBE_PIVOTS = 40
@@ -74,7 +76,9 @@ class Tree:
             if proved >= self._cutoff():
                 return []
             progress, bound, rounds = proved - bound, max(bound, proved), rounds + 1
-            stalled = rounds > 2 and progress < 0.1 * (self._cutoff() - bound) and lp.fractional().any()
+            stalled = (
+                rounds > _LEAST_ROUNDS and progress < 0.1 * (self._cutoff() - bound) and lp.fractional().any()
+            )
             if stalled or not count_of(cuts := self._separator.cuts(lp.edges, lp.values, _SHRINKINGS)):
                 # An edge stays as it is if changing it would cost all that is left of the gap.
                 settled = (node.fixed == FREE) & (proved + np.abs(reduced) >= self._cutoff())

@@ -6,13 +6,23 @@ A cluster of m vertices holds m - 1 arcs, so it is one stretch. The model's solu
 tours, and so any bound on it is a bound on the problem.
 """
 
+import math
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from ...core.arrays import FloatArray
+from ...core.deadline import Deadline
 from ...core.errors import InputError
 from ...instances.ctsp import CtspInstance, Tour
-from ..pyomo_solver import pyomo
+from ...instances.ctsp.instance import EXPLICIT
+from ..pyomo_solver import pyomo, solve_model
 
 MAX_VERTICES = 500
+_LENGTH_BITS = 24
+_MIP_TOLERANCE = 1e-4
+"""What HiGHS's tolerances could add to the bound, per vertex."""
 
 
 def require_small(instance: CtspInstance, model: str) -> None:
@@ -23,11 +33,34 @@ def require_small(instance: CtspInstance, model: str) -> None:
         )
 
 
-def build_model(instance: CtspInstance) -> Any:
+def scaled_matrix(instance: CtspInstance, ceiling: float, bits: int) -> tuple[FloatArray, float]:
+    """The distances, cut down to `ceiling` and scaled until that has so many bits; and the scale.
+
+    A power of two loses no digits. Whole numbers that fit stay as they are.
+    """
+    shift = min(1000, bits - math.frexp(ceiling)[1])
+    scale = math.ldexp(1.0, min(0, shift) if instance.integral else shift)
+    return np.minimum(instance.full_matrix(), ceiling) * scale, scale
+
+
+def solve_mip(instance: CtspInstance, ceiling: float, deadline: Deadline) -> tuple[Tour | None, float]:
+    """The best tour that HiGHS finds, and a bound. `ceiling` is the length of some tour."""
+    matrix, scale = scaled_matrix(instance, ceiling, _LENGTH_BITS)
+    model = build_model(replace(instance, metric=EXPLICIT, matrix=matrix), deadline)
+    solved, bound = solve_model(model, deadline)
+    # The model has a solution, so a claim that it has none is a numerical failure, and no bound.
+    bound = (bound - _MIP_TOLERANCE * instance.size) / scale if math.isfinite(bound) else 0.0
+    return solution_of(instance, model) if solved else None, bound
+
+
+def build_model(instance: CtspInstance, deadline: Deadline | None = None) -> Any:
     """Sets `vertices`, `arcs`, `clusters`; variables `arc`, `position`; objective `length`; constraints
     `leave`, `enter`, `no_subtour`, `one_stretch`. All are indexed by the input's own ids.
+
+    Raises `Expired` if a `deadline` comes first.
     """
     require_small(instance, "Chisman's MIP")
+    deadline = deadline or Deadline()
     pyo = pyomo()
     ids, size = instance.ids, instance.size
     distance = instance.full_matrix().tolist()
@@ -37,30 +70,34 @@ def build_model(instance: CtspInstance) -> Any:
     for vertex, cluster in zip(ids, instance.clusters, strict=True):
         members.setdefault(cluster, []).append(vertex)
 
-    def no_subtour(model: Any, i: str, j: str) -> Any:
-        if ids[0] in (i, j):
-            return pyo.Constraint.Skip
-        return model.position[i] - model.position[j] + (size - 1) * model.arc[i, j] <= size - 2
-
-    def one_stretch(model: Any, cluster: str) -> Any:
-        inside = members[cluster]
-        if len(inside) in (1, size):
-            return pyo.Constraint.Skip
-        return sum(model.arc[i, j] for i in inside for j in inside if i != j) == len(inside) - 1
-
     model = pyo.ConcreteModel(name="ctsp")
     model.vertices = pyo.Set(initialize=ids)
     model.clusters = pyo.Set(initialize=list(members))
     model.arcs = pyo.Set(dimen=2, initialize=[(i, j) for i in ids for j in others[i]])
-    model.arc = pyo.Var(model.arcs, domain=pyo.Binary)
-    model.position = pyo.Var(ids[1:], bounds=(1, size - 1))
-    model.length = pyo.Objective(
-        expr=sum(distance[instance.index[i]][instance.index[j]] * model.arc[i, j] for i, j in model.arcs)
-    )
-    model.leave = pyo.Constraint(model.vertices, rule=lambda m, i: sum(m.arc[i, j] for j in others[i]) == 1)
-    model.enter = pyo.Constraint(model.vertices, rule=lambda m, j: sum(m.arc[i, j] for i in others[j]) == 1)
-    model.no_subtour = pyo.Constraint(model.arcs, rule=no_subtour)
-    model.one_stretch = pyo.Constraint(model.clusters, rule=one_stretch)
+    deadline.check()
+    model.arc = arc = pyo.Var(model.arcs, domain=pyo.Binary)
+    model.position = position = pyo.Var(ids[1:], bounds=(1, size - 1))
+    # Loops stand in for Pyomo's rules, which log an error when the deadline interrupts them.
+    legs = []
+    for i, row in zip(ids, distance, strict=True):
+        deadline.check()
+        legs += [row[instance.index[j]] * arc[i, j] for j in others[i]]
+    model.length = pyo.Objective(expr=pyo.quicksum(legs))
+    model.leave, model.enter = pyo.Constraint(model.vertices), pyo.Constraint(model.vertices)
+    model.no_subtour = pyo.Constraint(model.arcs)
+    for i in ids:
+        deadline.check()
+        model.leave[i] = sum(arc[i, j] for j in others[i]) == 1
+        model.enter[i] = sum(arc[j, i] for j in others[i]) == 1
+        for j in others[i]:
+            if ids[0] not in (i, j):
+                model.no_subtour[i, j] = position[i] - position[j] + (size - 1) * arc[i, j] <= size - 2
+    model.one_stretch = pyo.Constraint(model.clusters)
+    for cluster, inside in members.items():
+        deadline.check()
+        if 1 < len(inside) < size:
+            held = sum(arc[i, j] for i in inside for j in inside if i != j)
+            model.one_stretch[cluster] = held == len(inside) - 1
     return model
 
 

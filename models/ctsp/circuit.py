@@ -1,32 +1,30 @@
 """The tour as one circuit constraint for CP-SAT, with each cluster left exactly once."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from ...core.deadline import Deadline
 from ...instances.ctsp import CtspInstance, Tour
-from .chisman import follow, require_small
+from .chisman import follow, scaled_matrix
+
+_LENGTH_BITS = 40
 
 
 def solve_circuit(
-    instance: CtspInstance, start: Tour, deadline: Deadline, seed: int, threads: int
+    instance: CtspInstance, ceiling: float, deadline: Deadline, seed: int, threads: int
 ) -> tuple[Tour | None, float]:
-    """The best tour found, and a bound.
+    """The best tour found, and a bound. `ceiling` is the length of some tour.
 
-    CP-SAT takes whole numbers. Distances are cut down to the length of `start`, scaled by a power of two and
-    rounded down, so no tour is longer in the model than in fact, and the model's bound holds.
+    CP-SAT takes whole numbers. Distances are cut down to `ceiling`, scaled by a power of two and rounded
+    down, so no tour is longer in the model than in fact, and the model's bound holds.
     """
     from ortools.sat.python import cp_model
 
-    require_small(instance, "The CP-SAT model")
-    visits = instance.positions_of(start)
-    ceiling = float(instance.distances(visits, np.roll(visits, -1)).sum())
-    scale = 1.0 if instance.integral and ceiling < 2**40 else math.ldexp(1.0, 40 - math.frexp(ceiling)[1])
-    weights = np.floor(np.minimum(instance.full_matrix(), ceiling) * scale).astype(np.int64)
+    matrix, scale = scaled_matrix(instance, ceiling, _LENGTH_BITS)
+    weights = np.floor(matrix).astype(np.int64)
     model: Any = cp_model.CpModel()
-    arcs = _add_circuit(model, instance)
+    arcs = _add_circuit(model, instance, deadline)
     model.minimize(cp_model.LinearExpr.weighted_sum(list(arcs.values()), [int(weights[arc]) for arc in arcs]))
 
     solver: Any = cp_model.CpSolver()
@@ -46,10 +44,14 @@ def solve_circuit(
     return instance.tour_of(follow(following)), solver.best_objective_bound / scale
 
 
-def _add_circuit(model: Any, instance: CtspInstance) -> dict[tuple[int, int], Any]:
+def _add_circuit(model: Any, instance: CtspInstance, deadline: Deadline) -> dict[tuple[int, int], Any]:
     vertices, cluster = range(instance.size), instance.cluster_of.tolist()
-    arcs = {(tail, head): model.new_bool_var("") for tail in vertices for head in vertices if tail != head}
+    arcs: dict[tuple[int, int], Any] = {}
+    for tail in vertices:
+        deadline.check()
+        arcs |= {(tail, head): model.new_bool_var("") for head in vertices if head != tail}
     model.add_circuit([(tail, head, used) for (tail, head), used in arcs.items()])
+    deadline.check()
     exits: dict[int, list[Any]] = {}
     for (tail, head), used in arcs.items():
         if cluster[tail] != cluster[head]:

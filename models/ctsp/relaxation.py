@@ -20,6 +20,8 @@ from .pricing import Prices, prices_of, reduced_costs
 
 FREE = -1
 _MEAN_COST = 100.0
+_USUAL_RESOLUTION = 5e-10
+"""The share of a tour's length that HiGHS resolves at that mean cost. A finer one takes larger costs."""
 _IDLE_SOLVES = 3
 _DEVEX = 1
 _NO_LIMIT = 2**31 - 1
@@ -29,14 +31,17 @@ Status = highspy.HighsModelStatus
 class Relaxation:
     """Costs are scaled for HiGHS's tolerances; all that goes in and out is in the instance's own units."""
 
-    def __init__(self, graph: Graph, tour_length: float, deadline: Deadline) -> None:
+    def __init__(
+        self, graph: Graph, tour_length: float, deadline: Deadline, resolution: float = math.inf
+    ) -> None:
+        """`resolution` is the least difference between two tours' lengths that matters."""
         self.graph = graph
         self.size = len(graph.cluster)
         self.ceiling = 2.0 * tour_length
         self.edges = np.zeros((0, 2), np.int64)
         self.values = np.zeros(0)
         self.objective = -math.inf
-        self._unit = tour_length / self.size / _MEAN_COST
+        self.unit = min(tour_length, resolution / _USUAL_RESOLUTION) / self.size / _MEAN_COST
         self._deadline = deadline
         self._highs: Any = new_highs(
             presolve="off", simplex_dual_edge_weight_strategy=_DEVEX, simplex_scale_strategy=0
@@ -56,7 +61,7 @@ class Relaxation:
         """Returns how many were new."""
         edges = distinct_edges(edges)
         edges = edges[~np.isin(edges @ (self.size, 1), self.edges @ (self.size, 1))]
-        count, costs = len(edges), np.minimum(edge_lengths(self.graph, edges), self.ceiling) / self._unit
+        count, costs = len(edges), np.minimum(edge_lengths(self.graph, edges), self.ceiling) / self.unit
         rows = rows_of(self._cuts, network_of(self.size, edges, costs))
         column = np.concatenate([np.repeat(np.arange(count), 2), rows.edge])
         row = np.concatenate(
@@ -131,7 +136,7 @@ class Relaxation:
             return False
         solution = self._highs.getSolution()
         self.values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
-        self.objective = self._highs.getObjectiveValue() * self._unit
+        self.objective = self._highs.getObjectiveValue() * self.unit
         self._idle = np.where(self._duals[self.size :] > EPSILON, 0, self._idle + 1)
         return True
 
@@ -148,7 +153,7 @@ class Relaxation:
         return np.array(order)
 
     def prices(self) -> Prices:
-        return prices_of(self.graph, self.ceiling, self._cuts, self._equations, self._duals * self._unit)
+        return prices_of(self.graph, self.ceiling, self._cuts, self._equations, self._duals * self.unit)
 
     def bound_within(self, prices: Prices) -> tuple[float, FloatArray]:
         """A bound on the tours that keep to the LP's edges as they are fixed, and their reduced costs."""
@@ -174,7 +179,7 @@ class Relaxation:
             for value in (0, 1):
                 highs.changeColBounds(edge, value, value)
                 infeasible = run_lp(highs, self._deadline) == Status.kInfeasible
-                estimates[index, value] = math.inf if infeasible else highs.getObjectiveValue() * self._unit
+                estimates[index, value] = math.inf if infeasible else highs.getObjectiveValue() * self.unit
                 highs.setBasis(basis)
             highs.changeColBounds(edge, 0, 1)
         set_options(highs, simplex_iteration_limit=_NO_LIMIT)

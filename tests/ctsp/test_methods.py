@@ -91,3 +91,10 @@ def test_past_the_lps_size_the_bound_is_held_karps_and_the_result_says_so(monkey
 def test_compact_models_refuse_large_instances(method):
     with pytest.raises(tightgap.InputError, match="up to 500 vertices"):
         tightgap.solve(tightgap.generate("ctsp", 501), method=method)
+
+
+@pytest.mark.parametrize("method", PROBLEM.methods)
+def test_a_legal_tour_comes_first_at_any_limit(case, method):
+    result = tightgap.solve(case.instance, method=method, time_limit=0)
+    assert tightgap.check(case.instance, result).feasible
+    assert result.objectives[0].bound > 0

@@ -117,3 +117,20 @@ def neighbourhoods(tour, cluster):
             swapped = tour.copy()
             swapped[[first, last]] = tour[[last, first]]
             yield swapped
+
+
+def test_no_child_splits_a_cluster_to_shed_closed_roads():
+    """One AB-cycle takes many edges of the greatest cost out of A, but crosses between the clusters."""
+    size, rng = 120, np.random.default_rng(0)
+    clusters, other = np.arange(size) // 40, np.concatenate([40 * k + rng.permutation(40) for k in (0, 1, 2)])
+    matrix = np.full((size, size), 1e9)
+    matrix[other, np.roll(other, 1)] = matrix[np.roll(other, 1), other] = 1.0
+    instance = tightgap.read("ctsp", matrix, clusters=clusters)
+    graph = graph_of(instance, np.arange(size))
+    costs, work, state = costs_of(graph, size), new_workspace(size), random_state(0)
+    near, population = candidates_of(costs, nearest_neighbours(graph, Deadline())), new_population(2, size)
+    for _ in range(100):
+        place(costs, population, 0, np.concatenate([40 * k + rng.permutation(40) for k in (0, 1, 2)]))
+        place(costs, population, 1, other)
+        breed(costs, near, population, work, np.array([[0, 1]]), state)
+        assert tightgap.check(instance, instance.tour_of(population.order[0])).feasible

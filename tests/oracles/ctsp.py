@@ -1,12 +1,15 @@
 """Tiny clustered TSPs, and their optima by dynamic programming over sets of vertices."""
 
 import math
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 import tightgap
 
 REFUSALS = ("ils-vnd-p", "ils-vnd-np")
+HUGE = (9999, 2147483647, 1e9, 1e12, 1e15)
 
 
 def tiny_instance(seed):
@@ -38,9 +41,96 @@ def _awkward_matrix(rng, size):
     ][rng.integers(6)]
 
 
+def huge_instance(seed):
+    """The huge number is a far point; or an arc, a vertex's or a cluster's arcs, or most arcs of a matrix."""
+    rng = np.random.default_rng([seed, 1])
+    size, huge = int(rng.integers(4, 11)), rng.choice(HUGE)
+    clusters = rng.integers(rng.choice([1, 2, 3, 4, 2 * size]), size=size)
+    small = rng.uniform(0, 100, (size, size)).round(rng.choice([0, 0, 2, 15]))
+    if rng.random() < 0.15:
+        points, distance = small[:, :2], rng.choice(["EUCLIDEAN", "EUC_2D", "MAN_2D"])
+        points[rng.integers(size), 0] = huge
+        return tightgap.read("ctsp", points, clusters=clusters, distance=str(distance))
+    tails, heads = np.indices((size, size))
+    one, other = rng.choice(size, 2, replace=False)
+    closed = [
+        (tails == one) & (heads == other),
+        heads == one,
+        (clusters[tails] == clusters[one]) & (clusters[heads] != clusters[one]),
+        # Only one way leads to a vertex, which a greedy tour is likely to miss.
+        (heads == one) & (tails != other),
+        rng.random((size, size)) < 0.3,
+        rng.random((size, size)) < 0.6,
+    ][rng.integers(6)]
+    if rng.random() < 0.5:
+        small, closed = np.triu(small) + np.triu(small).T, closed | closed.T
+    matrix = np.where(closed, huge + small * (rng.random() < 0.25), small)
+    return tightgap.read("ctsp", matrix, clusters=clusters)
+
+
+def shuffled(instance, seed):
+    rows = np.random.default_rng([seed, 2]).permutation(instance.size)
+    return replace(
+        instance,
+        ids=tuple(instance.ids[row] for row in rows),
+        clusters=tuple(instance.clusters[row] for row in rows),
+        coordinates=None if instance.coordinates is None else instance.coordinates[rows],
+        matrix=None if instance.matrix is None else instance.matrix[np.ix_(rows, rows)],
+    )
+
+
+def planted(seed):
+    """A tour of short arcs among longer ones and closed roads. It may have to take a closed one itself."""
+    rng = np.random.default_rng([seed, 3])
+    size, huge = int(rng.integers(30, 151)), rng.choice(HUGE)
+    tour, clusters = rng.permutation(size), np.zeros(size, int)
+    clusters[tour] = np.sort(rng.integers(rng.choice([1, 5, size // 3]), size=size))
+    matrix = rng.uniform(10, 100, (size, size))
+    matrix[rng.random((size, size)) < rng.choice([0, 0.5, 0.9])] = huge
+    matrix[tour, np.roll(tour, -1)] = rng.uniform(0, 15, size)
+    if rng.random() < 0.5:
+        matrix = np.minimum(matrix, matrix.T)
+    if rng.random() < 0.4:
+        matrix[tour[0]] = matrix[:, tour[0]] = huge
+    instance = tightgap.read("ctsp", matrix.round(rng.choice([0, 3])), clusters=clusters)
+    return instance, {"tour": [str(vertex) for vertex in tour]}
+
+
+def force(monkeypatch, seed):
+    """Each of the paths of large instances is taken in about half of the cases."""
+    rng = np.random.default_rng([seed, 4])
+    for chance, name, value in (
+        (0.5, "hybrid.ctsp.methods._HELD_KARP_FROM_VERTICES", 0),
+        (0.1, "hybrid.ctsp.methods.MAX_LP_NODES", 0),
+        (0.7, "hybrid.ctsp.methods._FIRST_NEIGHBOURS", [0]),
+        (0.5, "instances.ctsp.graph._MAX_GLOBE_TABLE", 0),
+        (0.5, "instances.ctsp.neighbours._NODES_PER_STEP", 3),
+        (0.5, "models.ctsp.degree_bound._MAX_DISTANCES", 40),
+        (0.5, "models.ctsp.compression.HUGE_LENGTH", rng.choice([1.0, math.inf])),
+        (0.5, "models.ctsp.one_trees._PAIRS_PER_STEP", 30),
+        (0.5, "models.ctsp.pricing._PAIRS_PER_STEP", 60),
+        (0.5, "models.ctsp.branch_and_cut._PRICED_PER_NODE", 1),
+        (0.5, "models.ctsp.branch_and_cut._ROUNDS_PER_PRICING", 0),
+        (0.6, "models.ctsp.branch_and_cut._STALLS", 0),
+        (0.7, "models.ctsp.branch_and_cut._TREE_EDGES_PER_NODE", 1),
+        (0.5, "models.ctsp.branching._MAX_OPEN_BYTES", 0),
+        (0.6, "models.ctsp.branching._LEAST_ROUNDS", 0),
+        (0.5, "models.ctsp.relaxation._IDLE_SOLVES", 0),
+        (0.5, "models.ctsp.separation._MIN_COMB_VIOLATION", math.inf),
+        (0.5, "models.ctsp.separation._POOL_MEMBERS_PER_NODE", 1),
+        (0.5, "heuristics.ctsp.evolution._MAX_POPULATION_NODES", 100),
+        (0.6, "heuristics.ctsp.evolution.Evolution.one_tour", lambda _: iter(())),
+    ):
+        if rng.random() < chance:
+            monkeypatch.setattr(f"tightgap.{name}", value)
+
+
 def brute_force(instance):
+    """In whole numbers, as every float is a multiple of a power of two."""
     size, cluster = instance.size, instance.clusters
-    distance = [[_distance(instance, tail, head) for head in range(size)] for tail in range(size)]
+    exact = [[_distance(instance, tail, head) for head in range(size)] for tail in range(size)]
+    scale = max(entry.denominator for row in exact for entry in row)
+    distance = [[int(entry * scale) for entry in row] for row in exact]
     fellows = [sum(1 << other for other in range(size) if cluster[other] == own) for own in cluster]
     # Some tour starts where it enters the first vertex's cluster; it leaves a cluster only when that is done.
     best = math.inf
@@ -57,11 +147,11 @@ def brute_force(instance):
         best = min(best, *(length + distance[last][first] for (_, last), length in paths.items()))
         if len(set(cluster)) == 1:
             break
-    return (best,)
+    return (best if scale == 1 else best / scale,)
 
 
 def _distance(instance, tail, head):
     if instance.matrix is not None:
-        return float(instance.matrix[tail, head])
+        return Fraction(instance.matrix[tail, head])
     there_and_back = {"tour": [instance.ids[tail], instance.ids[head]]}
-    return tightgap.check(instance, there_and_back).values["length"] / 2
+    return Fraction(tightgap.check(instance, there_and_back).values["length"]) / 2
