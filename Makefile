@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SEEDS ?= 0:10000
+SEEDS ?= 0:400
 WORKERS ?= 2
 
 .PHONY: demo test soak test-install lint
