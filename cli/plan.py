@@ -67,7 +67,7 @@ def plan(
 def _by_day(sources: list[str]) -> list[str] | dict[str, str]:
     named = [source.split("=", 1) for source in sources if "=" in source and not os.path.exists(source)]
     if not named:
-        return sources
+        return o.expanded(sources)
     days = {day.lower(): os.path.expanduser(path) for day, path in named}
     if len(days) < len(sources):
         raise InputError("Give each timetable a day of its own, as in weekday=FILE saturday=FILE.")
