@@ -5,13 +5,14 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..core.deadline import Deadline
 from ..core.errors import InputError, suggest
 from ..instances.base import Check, Instance, Solution
 from ..instances.fields import validated
 from ..instances.rules import RulesSource
+from ..instances.tables import is_frame
 from ..instances.text import read_json, stated_encoding
 from .bounds import is_better
 from .problems import problem_named
@@ -19,8 +20,13 @@ from .result import Result
 from .run import Run
 from .supervisor import Progress, notes_on, status_of, supervise
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 DEFAULT_SECONDS = 60.0
-SolutionSource: TypeAlias = "Result | Solution | Mapping[str, Any] | str | os.PathLike[str] | None"
+SolutionSource: TypeAlias = (
+    "Result | Solution | Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str] | None"
+)
 ProgressCallback: TypeAlias = Callable[[Progress], object] | None
 
 
@@ -97,7 +103,7 @@ def bound(
 
 
 def check(instance: Instance, solution: SolutionSource = None) -> Check:
-    """Every rule that a plan breaks, and its value. The plan is a result, a dict or a file."""
+    """Every rule that a plan breaks, and its value. The plan is a result, a dict, a table or a file."""
     plan = load_solution(instance, solution)
     return problem_named(instance.problem).check(instance, plan)
 
@@ -174,6 +180,8 @@ def load_solution(instance: Instance, source: SolutionSource) -> Any:
             if path.suffix.lower() != ".json":
                 return problem.read_solution(instance, path)
             document, name = read_json(path), path.name
+    elif is_frame(source):
+        return problem.read_solution(instance, source)
     elif isinstance(source, Solution):
         document = source.model_dump()
     else:

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ..core.errors import InputError, suggest
 from ..instances.base import Check, Instance, Solution
-from ..instances.tables import Records
+from ..instances.tables import PlanSource, Records
 
 if TYPE_CHECKING:
     from ..instances.rules import RulesSource
@@ -36,8 +35,8 @@ class Problem(Generic[InstanceT, SolutionT]):
     """The instance with only those items."""
 
     solution_type: type[SolutionT]
-    read_solution: Callable[[InstanceT, Path], SolutionT]
-    """From any file but JSON."""
+    read_solution: Callable[[InstanceT, PlanSource], SolutionT]
+    """From a DataFrame, or any file but JSON."""
     given_solution: Callable[[InstanceT], SolutionT] | None = None
     """The plan that the input itself holds, judged when no solution is named."""
     check: Callable[[InstanceT, SolutionT], Check]

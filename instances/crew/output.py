@@ -1,12 +1,11 @@
 """Crew plans and instances as documents and files."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from ..clock import format_time
 from ..rules import rules_text
-from ..tables import Column, Records
+from ..tables import Column, PlanSource, Records
 from ..timetable import Trip, timetable_records
 from ..timetable.events import Event, EventKind, described, event_records, read_assignment
 from .checker import DutyReport, check_duty
@@ -50,7 +49,7 @@ def crew_files(instance: CrewInstance, solution: CrewSolution) -> dict[str, Reco
     return {"duties.csv": event_records("duty_id", days)}
 
 
-def read_duties(_: CrewInstance, path: Path) -> CrewSolution:
+def read_duties(_: CrewInstance, path: PlanSource) -> CrewSolution:
     trips = read_assignment(path, Column("duty_id"))
     return CrewSolution(duties=tuple(Duty(id=duty, trips=tuple(trips[duty])) for duty in trips))
 

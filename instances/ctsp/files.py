@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
-from ..tables import Column, Records, read_table
+from ..tables import Column, PlanSource, Records, read_table
 from ..text import read_text
 from .checker import leg_lengths
 from .instance import CtspInstance, Tour
@@ -35,9 +35,9 @@ def solution_files(instance: CtspInstance, solution: Tour) -> dict[str, Records 
     }
 
 
-def read_solution(instance: CtspInstance, path: Path) -> Tour:
+def read_solution(instance: CtspInstance, path: PlanSource) -> Tour:
     """A table with an `id` column, in the order of its `order` column if it has one; or a .tour file."""
-    if path.suffix.lower() in TABLE_SUFFIXES:
+    if not isinstance(path, Path) or path.suffix.lower() in TABLE_SUFFIXES:
         table = read_table(path, (VERTEX, Column("order", ("position", "sequence", "ordem"), required=False)))
         rows = table.rows
         if "order" in table.columns:

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from ...core.errors import InputError
-from ..tables import Column, Records, Row, read_table
+from ..tables import Column, PlanSource, Records, Row, read_table
 from ..text import read_text
 from .benchmark_files import li_lim_text
 from .instance import PdptwInstance, PdptwSolution, Route
@@ -94,9 +94,9 @@ def _cell(instance: PdptwInstance, key: str, value: Any) -> Any:
     return int(value) if value.is_integer() else float(f"{value:.12g}" if value > 1e4 else f"{value:.6g}")
 
 
-def read_solution(instance: PdptwInstance, path: Path) -> PdptwSolution:
+def read_solution(instance: PdptwInstance, path: PlanSource) -> PdptwSolution:
     """From SINTEF's route file, or from a table with a row for each stop."""
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
+    if not isinstance(path, Path) or path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
         return _from_table(path)
     text = read_text(path)
     lines = _ROUTE_LINE.findall(text)
@@ -109,7 +109,7 @@ def read_solution(instance: PdptwInstance, path: Path) -> PdptwSolution:
     return PdptwSolution(routes=tuple(Route(id=name, stops=tuple(stops)) for name, stops in routes))
 
 
-def _from_table(path: Path) -> PdptwSolution:
+def _from_table(path: PlanSource) -> PdptwSolution:
     table = read_table(path, _PLAN_COLUMNS)
     routes: dict[str, list[Row]] = {}
     for row in table.rows:

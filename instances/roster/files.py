@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
 from ..clock import format_time
 from ..rules import rules_text
-from ..tables import Column, Records, Row, read_table
+from ..tables import Column, PlanSource, Records, Row, read_table
 from .checker import balance, worked_by
 from .duties import plain
 from .instance import Driver, Duty, RosterInstance, RosterSolution
@@ -53,7 +52,7 @@ def solution_files(instance: RosterInstance, solution: RosterSolution) -> dict[s
     }
 
 
-def read_grid(instance: RosterInstance, path: Path) -> RosterSolution:
+def read_grid(instance: RosterInstance, path: PlanSource) -> RosterSolution:
     """A row for each driver. The days are the columns headed as we write them, or else all the others."""
     driver = Column("driver_id", ("driver", "id", "name", "motorista"))
     optional = (Column("relief", ("folguista",), False), *(Column(total, (), False) for total in _TOTALS))
@@ -63,8 +62,9 @@ def read_grid(instance: RosterInstance, path: Path) -> RosterSolution:
     headers = [ours[label] for label in labels] if all(label in ours for label in labels) else table.others
     if len(headers) != len(labels):
         raise InputError(
-            f"{path.name}: there are {len(headers)} columns of days, and the roster has {len(labels)} days. "
-            "Give each day a column with its own header, and use the rules that the roster was made with."
+            f"{table.source}: there are {len(headers)} columns of days, and the roster has {len(labels)} "
+            "days. Give each day a column with its own header, and use the rules that the roster was made "
+            "with."
         )
     return RosterSolution(drivers=tuple(_driver(instance, row, headers) for row in table.rows))
 

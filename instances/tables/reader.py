@@ -2,11 +2,12 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeGuard
 
 from ...core.errors import InputError
 from .cells import Grid, Line, file_grids, frame_grid
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+PlanSource: TypeAlias = "Path | pd.DataFrame"
 _TITLE_ROWS = 30
 _FORMULA_ERROR = re.compile(r"#(N/A|N/D|(REF|VALUE|VALOR|DIV/0|NUM|NÚM|NULL)!|(NAME|NOME)\?|#+)")
 
@@ -82,6 +84,12 @@ class _Header(NamedTuple):
     @property
     def merit(self) -> tuple[bool, int]:
         return not self.missing, len(self.places)
+
+
+def is_frame(source: object) -> "TypeGuard[pd.DataFrame]":
+    """Asked without importing pandas, which a caller who has a DataFrame has done."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(source, pandas.DataFrame)
 
 
 def read_table(source: TableSource, columns: Sequence[Column]) -> Table:

@@ -1,11 +1,10 @@
 """The day of a driver or a bus as a list of events: what results, tables, charts and TODS files all show."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ..clock import format_time
-from ..tables import Column, Records, read_table
+from ..tables import Column, PlanSource, Records, read_table
 
 EventKind = Literal[
     "sign_on", "sign_off", "trip", "deadhead", "pull_out", "pull_in", "wait", "break", "split", "relief"
@@ -62,7 +61,7 @@ def event_records(owner: str, days: Mapping[str, Sequence[Event]]) -> Records:
     return Records((owner, *(EVENT_COLUMNS[place] for place in kept)), rows)
 
 
-def read_assignment(path: Path, owner: Column) -> dict[str, list[str]]:
+def read_assignment(path: PlanSource, owner: Column) -> dict[str, list[str]]:
     """The trips of each duty or block, from any table with the `owner` column and trip_id."""
     trip = Column("trip_id", ("trip", "idv", "viagem"))
     trips: dict[str, list[str]] = {}

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..crew import Duty
 from ..crew.checker import DutyReport
-from ..tables import Column, Records
+from ..tables import Column, PlanSource, Records
 from ..timetable import Trip
 from ..timetable.events import Event, event_records, read_assignment
 from ..vehicles.describe import block_events, described_days, read_blocks
@@ -86,9 +86,11 @@ def vehicle_crew_files(instance: VehicleCrewInstance, solution: VehicleCrewSolut
     return {"duties.csv": event_records("duty_id", duties), "blocks.csv": event_records("block_id", blocks)}
 
 
-def read_plan(instance: VehicleCrewInstance, path: Path) -> VehicleCrewSolution:
+def read_plan(instance: VehicleCrewInstance, path: PlanSource) -> VehicleCrewSolution:
     """From one table with duty_id, block_id and trip_id, or from a folder with duties.csv and blocks.csv."""
-    duties, blocks = (path / "duties.csv", path / "blocks.csv") if path.is_dir() else (path, path)
+    duties = blocks = path
+    if isinstance(path, Path) and path.is_dir():
+        duties, blocks = path / "duties.csv", path / "blocks.csv"
     assigned = read_assignment(duties, Column("duty_id"))
     return VehicleCrewSolution(
         blocks=read_blocks(instance.vehicles, blocks).blocks,

@@ -1,10 +1,9 @@
 """Blocks as results and files show them."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from ..tables import Column, Records
+from ..tables import Column, PlanSource, Records
 from ..timetable import Trip
 from ..timetable.events import Event, described, event_records, read_assignment
 from .checker import link_between
@@ -63,6 +62,6 @@ def vehicle_files(instance: VehicleInstance, solution: VehicleSolution) -> dict[
     return {"blocks.csv": event_records("block_id", block_events(instance, solution.blocks))}
 
 
-def read_blocks(_: VehicleInstance, path: Path) -> VehicleSolution:
+def read_blocks(_: VehicleInstance, path: PlanSource) -> VehicleSolution:
     """From any table with block_id and trip_id."""
     return named_blocks(read_assignment(path, Column("block_id")))
