@@ -3,7 +3,7 @@
 python benchmarks/published_feeds.py
 python benchmarks/published_feeds.py lynchburg:5 halifax:60
 
-The number is the plan's time limit. The exit status is 1 if any feed gains an error.
+The number is the plan's time limit. The exit status is 1 if a feed gains an error or has no plan.
 """
 
 import json
@@ -18,6 +18,11 @@ from common import DATA, run
 from tightgap.instances.timetable.feed_files import FeedFiles
 
 SECONDS = "10"
+LOOSE_RULES = (
+    "max_spread=2880 max_work=2880 max_driving=2880 max_continuous_driving=2880 "
+    "relief=0 peak_relief=0 weeks=1"
+)
+"""Under the default rules some feeds have a trip that no duty can hold, and so no files to validate."""
 
 
 def tool(name: str, *arguments: object) -> str:
@@ -40,13 +45,14 @@ def flattened(feed: Path, target: Path) -> Path:
     return target
 
 
-def gains_errors(name: str, seconds: str = SECONDS) -> bool:
+def fails(name: str, seconds: str = SECONDS) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder)
         source = flattened(DATA / f"gtfs/{name}.zip", out / "source.zip")
-        plan = run("plan", source, "--time-limit", seconds, "--set", "weeks=1", "--out", out)
+        rules = (word for rule in LOOSE_RULES.split() for word in ("--set", rule))
+        plan = run("plan", source, "--time-limit", seconds, *rules, "--out", out)
         days = [day for day in plan["days"] if plan["stages"].get(day, {}).get("solution")]
-        before, gains = errors(source), []
+        before = errors(source)
         feeds = [out / "feed.zip"] if days else []
         for base in (source, out / "feed.zip") if days else ():
             feeds.append(out / f"merged-{base.name}")
@@ -54,7 +60,7 @@ def gains_errors(name: str, seconds: str = SECONDS) -> bool:
         gains = [dict(errors(feed) - before) for feed in feeds]
         cells = (name, f"{len(days)} of {len(plan['days'])}", before.total(), *(gain or 0 for gain in gains))
         print("", *cells, "", sep=" | ", flush=True)
-        return any(gains)
+        return any(gains) or not days
 
 
 def main() -> None:
@@ -62,8 +68,8 @@ def main() -> None:
         "| Feed | Days planned | Its errors | Gained: copy | feed + TODS | copy + TODS |\n" + "|---" * 6 + "|"
     )
     jobs = sys.argv[1:] or sorted(path.stem for path in DATA.glob("gtfs/*.zip"))
-    gained = [gains_errors(*job.split(":")) for job in jobs]
-    sys.exit(any(gained))
+    failed = [fails(*job.split(":")) for job in jobs]
+    sys.exit(any(failed))
 
 
 if __name__ == "__main__":

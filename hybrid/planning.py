@@ -39,8 +39,23 @@ def plan(
 ) -> WeekPlan:
     """Blocks and duties for each distinct service day of the week that holds the date `week`, and a roster.
 
-    `source` is a GTFS feed, or timetables by kind of day: `{"weekday": ..., "saturday": ...}`. The time limit
-    is for all stages together, and `iterations` for each. `on_stage` gets the plan so far as each stage ends.
+    Args:
+        source: A GTFS feed, or timetables by kind of day: `{"weekday": ..., "saturday": ...}`.
+        week: Any date of the week. By default, a feed's busiest weekday, or for tables next week.
+        rules: A preset's name, a rule file or `Rules`.
+        time_limit: Seconds for all stages together: by default 60, or no limit if `iterations` is given.
+        iterations: Steps of search for each stage.
+        seed: The seed of the random numbers.
+        threads: How many threads each stage uses.
+        progress: Called with each stage's `Progress`, as by `solve`.
+        on_stage: Called with the plan so far as each stage ends.
+        **settings: The keys of `--set`, such as `routes`, `modes`, `agency`, `depot` or `weeks`.
+
+    Returns:
+        The result of each stage that was reached. A stage with no plan is no error: see its `status`.
+
+    Raises:
+        InputError: A file, rule or argument is bad, or nothing runs in that week.
     """
     planner = Planner(time_limit, iterations, seed, threads, now())
     return planner.run(WeekProblem(source, week, rules, settings), progress, on_stage)
