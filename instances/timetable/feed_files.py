@@ -7,6 +7,7 @@ import itertools
 import lzma
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -22,18 +23,8 @@ _MAX_PACKING = 200
 """Real feeds unpack to 5 to 30 times their size."""
 _MAX_LINE = 1 << 20
 _LANDMARKS = {"stop_times.txt", "trips.txt", "routes.txt", "stops.txt"}
-_WITH_NAMES = ("stops.txt", "routes.txt")
-"""Their words reach the user's output, so they are refused rather than garbled."""
 _WIDE = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _UNREADABLE = (OSError, EOFError, RuntimeError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
-
-
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("tightgap-windows-1252", _as_windows_1252)
 
 
 def is_feed(path: Path) -> bool:
@@ -112,21 +103,32 @@ class FeedFiles:
         if self.header(name):
             yield from self.rows(name, *required)
 
+    def require_legible(self, *names: str) -> None:
+        """Refuse those of the files, if present, whose encoding is neither known nor stated."""
+        for name in sorted(self._members.keys() & names):
+            with self.open(name) as file:
+                deque(self._text_lines(name, file, _start(file)), maxlen=0)
+
     def is_standard(self, name: str) -> bool:
         """Whether a file is in UTF-8 and has commas between its cells, as GTFS prescribes."""
         with self.open(name) as file:
             return _delimiter(_start(file)) == "," and _is_utf8(file)
 
     def _text_lines(self, name: str, file: IO[bytes], start: bytes) -> Iterator[str]:
-        """GTFS prescribes UTF-8, but files that went through a spreadsheet often are not."""
-        wide = start.startswith(_WIDE)
-        if wide or not (self._encoding or name in _WITH_NAMES) or _is_utf8(file):
-            return _lines(io.TextIOWrapper(file, "utf-16" if wide else "utf-8-sig", "tightgap-windows-1252"))
-        raw = (line.encode("latin-1") for line in _lines(io.TextIOWrapper(file, "latin-1")))
-        return (
-            legacy_line(line.removeprefix(codecs.BOM_UTF8), f"{self.label}/{name}, line {at}", self._encoding)
-            for at, line in enumerate(raw, 1)
-        )
+        """GTFS prescribes UTF-8, but files that went through a spreadsheet often are not.
+
+        Any file's words may reach the feed's copy, so they are refused rather than garbled.
+        """
+        if start.startswith(_WIDE):
+            return _lines(io.TextIOWrapper(file, "utf-16"))
+        encoding = self._encoding if self._encoding and not _is_utf8(file) else None
+
+        def decoded(line: str, number: int) -> str:
+            raw = line.encode("latin-1").removeprefix(codecs.BOM_UTF8)
+            return legacy_line(raw, f"{self.label}/{name}, line {number}", encoding)
+
+        lines = enumerate(_lines(io.TextIOWrapper(file, "latin-1")), 1)
+        return (line if line.isascii() else decoded(line, number) for number, line in lines)
 
     def _require_columns(self, name: str, header: list[str], required: Sequence[str]) -> None:
         if required and not header:

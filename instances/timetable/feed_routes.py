@@ -26,6 +26,7 @@ class FeedRoutes:
         self, files: FeedFiles, routes: Sequence[str], modes: Sequence[str], agencies: Sequence[str]
     ) -> None:
         self._label = files.label
+        files.require_legible("agency.txt")
         try:
             rows = list(files.optional_rows("agency.txt"))
         except InputError:

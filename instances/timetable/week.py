@@ -97,6 +97,8 @@ def _monday(date: datetime.date) -> datetime.date:
 
 
 def _from_feed(feed: Feed, date: datetime.date | None, options: TimetableOptions) -> Week:
+    # The feed's copy rewrites these too, and a refusal then would come after all the solving.
+    feed.files.require_legible("attributions.txt", "transfers.txt", "translations.txt")
     monday = _monday(date or _whole_busy_week(feed))
     dates_of: dict[frozenset[str], list[datetime.date]] = {}
     for day in dates_from(monday, 7):

@@ -36,6 +36,10 @@ def in_a_spreadsheets_way(name):
     return text("split", name).replace("X", "Ç").replace(",", ";").encode("cp1252")
 
 
+def in_cyrillic(name):
+    return text("split", name).replace("X", "Вокзал").encode("cp1251")
+
+
 LAST_STOP = text("dwell", "stop_times").replace("08:25:00", "08:35:00")
 VARIANTS = {
     **{path.name: (path.name, {}, {}) for path in sorted(CASES.iterdir())},
@@ -72,6 +76,11 @@ VARIANTS = {
         {},
     ),
     "spreadsheet": ("split", {name: in_a_spreadsheets_way(name) for name in ("stops", "stop_times")}, {}),
+    "code page": (
+        "split",
+        {name: in_cyrillic(name) for name in ("stops", "stop_times")},
+        {"encoding": "cp1251"},
+    ),
 }
 
 
@@ -123,7 +132,7 @@ def test_the_copy_and_both_feeds_merged_with_tods_have_no_error(planned, variant
     merge = pytest.importorskip("tods_validate.merge").merge_feeds
     _, home = planned(variant)
     assert errors(home / "feed.zip", capsys) == {}
-    for base in ["feed.zip"] + ["source"] * (variant != "spreadsheet"):
+    for base in ["feed.zip"] + ["source"] * (variant not in ("spreadsheet", "code page")):
         merge(home / "tods", home / base, home / "merged.zip")
         assert errors(home / "merged.zip", capsys) == {}
 
@@ -190,6 +199,19 @@ def test_a_stay_at_a_terminal_is_cut_only_as_far_as_the_block_needs(planned, var
     plan, home = planned(variant)
     assert blocks(plan) == [["a", "b"]]
     assert table(home, "stop_times", "arrival_time", "departure_time")[1:] == calls
+
+
+def test_a_stated_encoding_holds_until_the_files_are_written(planned):
+    _, home = planned("code page")
+    assert "Вокзал" in table(home, "stops", "stop_id")
+    assert "Вокзал" in table(home, "stop_times", "stop_id")
+    assert "Вокзал" in table(home, "run_events", "start_location")
+
+
+def test_a_file_that_the_copy_would_garble_is_refused_before_any_solving(tmp_path):
+    attributions = "trip_id,organization_name\na,Перевозчик\n".encode("cp1251")
+    with pytest.raises(tightgap.InputError, match=r"attributions.txt, line 2: .*--set encoding="):
+        tightgap.plan(case_with("split", tmp_path, attributions=attributions), week="2026-03-02")
 
 
 def test_a_station_that_is_the_depot_gets_a_stop(planned):

@@ -157,3 +157,13 @@ def test_a_feed_in_another_encoding_is_refused_until_that_is_named(tmp_path):
     with pytest.raises(InputError, match=r"stops.txt, line 2: .*--set encoding="):
         tightgap.read("vehicles", path)
     assert tightgap.read("vehicles", path, encoding="shift_jis").timetable.stops["駅"].name == "東京駅まえ"
+
+
+@pytest.mark.parametrize("name", ["agency", "trips", "stop_times"])
+def test_no_file_of_a_feed_is_read_garbled(tmp_path, name):
+    lines = SMALL[name].splitlines()
+    content = "\n".join([f"{lines[0]},note", f"{lines[1]},Вокзал", *lines[2:]])
+    path = write_feed(tmp_path / "feed.zip", **{name: content.encode("cp1251")})
+    with pytest.raises(InputError, match=rf"{name}.txt, line 2: .*--set encoding="):
+        tightgap.read("vehicles", path)
+    assert tightgap.read("vehicles", path, encoding="cp1251").timetable.stops["NA"].name == "Praça"
