@@ -6,10 +6,8 @@ from ...instances.vehicles import VehicleInstance, VehicleSolution
 from ...instances.vehicles.checker import check_vehicles
 from ...instances.vehicles.describe import describe_vehicles, read_blocks, vehicle_files
 from ...instances.vehicles.reader import generate_vehicles, read_vehicles
-from ..problems import Problem, lazy_methods
-from .first_bounds import first_bounds
-
-_EXACT = lazy_methods(f"{__name__}.methods", "exact")["exact"]
+from ..problems import Problem, lazy
+from .first_bounds import first_bounds, first_plan
 
 PROBLEM = Problem[VehicleInstance, VehicleSolution](
     read=read_vehicles,
@@ -24,6 +22,7 @@ PROBLEM = Problem[VehicleInstance, VehicleSolution](
     describe=describe_vehicles,
     solution_files=vehicle_files,
     first_bounds=first_bounds,
+    first_plan=first_plan,
     # The flow is quicker than any search, so every method is the exact one.
-    methods=dict.fromkeys(("hybrid", "exact", "heuristic"), _EXACT),
+    methods=dict.fromkeys(("hybrid", "exact", "heuristic"), lazy(f"{__name__}.methods", "exact")),
 )

@@ -1,30 +1,25 @@
-"""The buses that a timetable needs at a glance."""
+"""The buses that a timetable needs at a glance, and a simple plan."""
 
-from collections.abc import Sequence
-from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from ...instances.timetable import Trip
+from ...heuristics.vehicles.simple import simple_blocks
 from ...instances.vehicles import VehicleInstance, VehicleSolution
+from ...instances.vehicles.peaks import peak_buses, spanning
 
 if TYPE_CHECKING:
     from ..run import Run
 
 
+class SimplePlan(VehicleSolution):
+    """Our own first plan. Unlike a user's, it needs no bound of its own."""
+
+
 def first_bounds(run: "Run[VehicleInstance, VehicleSolution]") -> None:
-    trips = run.instance.trips
-    run.raise_bound("vehicles", peak_buses(trips), "peak service")
+    spans = (spanning(chain[0], chain[-1]) for chain in run.instance.chains)
+    run.raise_bound("vehicles", peak_buses(spans), "peak service")
     run.raise_bound("cost", 0.0, "trivial")
-    if not trips:
-        run.offer(run.instance.solution([]))
 
 
-def peak_buses(trips: Sequence[Trip]) -> int:
-    """The most trips of each mode that are under way at once, summed."""
-    modes = {trip.mode for trip in trips}
-    return sum(_peak([trip for trip in trips if trip.mode == mode]) for mode in modes)
-
-
-def _peak(trips: Sequence[Trip]) -> int:
-    changes = sorted([(trip.start, 1) for trip in trips] + [(trip.end, -1) for trip in trips])
-    return max(accumulate((change for _, change in changes), initial=0))
+def first_plan(run: "Run[VehicleInstance, VehicleSolution]") -> None:
+    if run.best is None:
+        run.offer(SimplePlan(blocks=run.instance.solution(simple_blocks(run.instance)).blocks))

@@ -1,44 +1,72 @@
 """Solving `vehicles`."""
 
-import math
-from dataclasses import replace
+from collections.abc import Sequence
 
-from ...heuristics.vehicles.greedy import greedy_blocks
-from ...instances.vehicles import VehicleInstance, VehicleSolution
+from ...core.arrays import IntArray
+from ...instances.timetable.timetable import listed
+from ...instances.vehicles import Block, VehicleInstance, VehicleSolution
 from ...instances.vehicles.arrays import BusData, bus_data, chains
-from ...instances.vehicles.timelines import minimum_fleet
+from ...instances.vehicles.peaks import peak_buses, spanning
+from ...models.vehicles.fleet import fewest_blocks
 from ...models.vehicles.flow import cheapest_blocks
+from ...models.vehicles.network import time_space_network
+from ...models.vehicles.simultaneous import OrderSearch, can_search, open_groups
 from ..run import Run
-from .first_bounds import peak_buses
+from .first_bounds import SimplePlan
 
-_QUICK_TRIPS = 2_000
-"""Past this the flow may outlast a short limit, so a greedy plan comes first."""
+VehicleRun = Run[VehicleInstance, VehicleSolution]
 
 
-def exact(run: Run[VehicleInstance, VehicleSolution]) -> None:
-    data, given = bus_data(run.instance), run.best
-    if len(data.start) > _QUICK_TRIPS:
-        run.offer(run.instance.solution(chains(greedy_blocks(data, math.inf))))
-    fleet = minimum_fleet(data)
+def exact(run: VehicleRun) -> None:
+    data, deadline = bus_data(run.instance, run.deadline), run.deadline
+    given = () if run.best is None or isinstance(run.best, SimplePlan) else run.best.blocks
+    groups = [] if run.instance.fixed_order else open_groups(data)
+    fleet = fewest_blocks(data, deadline)
+    if len(given) > fleet:
+        _note_shared_buses(run, given)
+    if groups:
+        _search_orders(run, data, groups, fleet, len(given))
+        return
     run.raise_bound("vehicles", fleet, "maximum flow")
-    if given is not None and len(given.blocks) > fleet:
-        _judge_larger_fleet(run, data, given)
-    blocks = cheapest_blocks(data, fleet, 0.0, run.deadline)
+    network = time_space_network(data, deadline)
+    # More buses can mean less cost, so a given plan with more has a bound of its own.
+    if len(given) > fleet:
+        bound = cheapest_blocks(data, len(given), 0.0, deadline, network).bound
+        run.raise_bound("cost", bound, "min-cost flow", cap=len(given))
+    blocks = cheapest_blocks(data, fleet, 0.0, deadline, network)
     run.raise_bound("cost", blocks.bound, "min-cost flow", cap=fleet)
     run.offer(run.instance.solution(chains(blocks.following)))
 
 
-def _judge_larger_fleet(
-    run: Run[VehicleInstance, VehicleSolution], data: BusData, given: VehicleSolution
+def _search_orders(
+    run: VehicleRun, data: BusData, groups: Sequence[IntArray], fleet: int, given: int
 ) -> None:
-    """More buses can mean less cost, so a plan with more has a bound of its own."""
-    count, trips = len(given.blocks), run.instance.trips
-    run.raise_bound("cost", cheapest_blocks(data, count, 0.0, run.deadline).bound, "min-cost flow", cap=count)
-    spans = [
-        replace(trips[block[0]], end=trips[block[-1]].end) for block in run.instance.indices(given.blocks)
-    ]
-    if (at_once := peak_buses(spans)) < count:
+    """`fleet` buses are enough with the trips in their numbers' order, which is then a plan but no bound."""
+    blocks, source = cheapest_blocks(data, fleet, 0.0, run.deadline), "branch and bound"
+    run.offer(run.instance.solution(chains(blocks.following)))
+    search = OrderSearch(data, groups, run.deadline) if can_search(groups) else None
+    try:
+        if search:
+            for count in {fleet, max(fleet, given)}:
+                run.raise_bound("cost", search.cost_bound(count), "min-cost flow", cap=count)
+            for (vehicles, cost), better in search.improve((fleet, blocks.bound)):
+                if better:
+                    run.offer(run.instance.solution(better))
+                run.raise_bound("vehicles", vehicles, source)
+                run.raise_bound("cost", cost, source, cap=vehicles)
+    finally:
+        if not run.closed() and not (search and search.finished):
+            tied = listed([run.instance.trips[trip].id for group in groups for trip in group])
+            run.note(
+                f"Not every order was searched of these trips, which take no time and share a moment: "
+                f"{tied}. Give them their real lengths, and the gap will close."
+            )
+
+
+def _note_shared_buses(run: VehicleRun, given: Sequence[Block]) -> None:
+    trips, blocks = run.instance.trips, run.instance.indices(given)
+    if (at_once := peak_buses(spanning(trips[block[0]], trips[block[-1]]) for block in blocks)) < len(blocks):
         run.note(
-            f"The given plan has {count} blocks, and each counts as a bus. At most {at_once} are in "
+            f"The given plan has {len(blocks)} blocks, and each counts as a bus. At most {at_once} are in "
             "service at once, so an operator who gives one bus several blocks needs about that many."
         )

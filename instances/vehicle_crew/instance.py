@@ -48,7 +48,7 @@ class VehicleCrewInstance(Instance):
     @cached_property
     def vehicles(self) -> VehicleInstance:
         """The buses' half of the problem."""
-        return VehicleInstance(self.timetable, self.rules)
+        return VehicleInstance(self.timetable, self.rules, fixed_order=True)
 
     @property
     def crew(self) -> CrewInstance:

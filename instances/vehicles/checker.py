@@ -1,15 +1,20 @@
 """The judge of blocks: plain Python, sharing nothing with the models or the searches."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ..base import Check, Violation, coverage_violations
+from ..crew.order import times
 from ..rules.vehicle import LimitCurve
 from ..timetable import Trip
-from .instance import VehicleInstance, VehicleSolution
+from .instance import Block, VehicleInstance, VehicleSolution
+from .notes import missing_block_ids, next_day_overlap
+
+_ORDERING_STEPS = 130_000
+"""About the most links tried in search of an order for one moment's trips."""
 
 
 class Link(NamedTuple):
@@ -51,15 +56,13 @@ def link_between(instance: VehicleInstance, before: Trip, after: Trip) -> Link:
 def check_vehicles(instance: VehicleInstance, solution: VehicleSolution) -> Check:
     planned = (trip for block in solution.blocks for trip in block.trips)
     violations = list(coverage_violations("trip", instance.index, planned))
-    totals: Counter[str] = Counter()
-    for number, (block, known) in enumerate(
-        zip(solution.blocks, instance.indices(solution.blocks), strict=True)
-    ):
-        name = block.id or str(number + 1)
+    amounts: dict[str, list[float]] = defaultdict(list)
+    days = [worked_trips(instance, block) for block in solution.blocks]
+    for number, (block, trips) in enumerate(zip(solution.blocks, days, strict=True), 1):
+        name = block.id or str(number)
         if not block.trips:
             violations.append(Violation("empty", (name,), f"block {name} has no trips"))
-        if known:
-            trips = [instance.trips[trip] for trip in known]
+        if trips:
             links = [link_between(instance, *pair) for pair in pairwise(trips)]
             violations += [
                 _too_late(instance, name, *pair, link)
@@ -67,9 +70,48 @@ def check_vehicles(instance: VehicleInstance, solution: VehicleSolution) -> Chec
                 if not link.legal and instance.may_link(*pair)
             ]
             violations += _wrong_vehicle(instance, name, trips)
-            totals.update(_block_totals(instance, trips, links))
+            for term, amount in _block_totals(instance, trips, links).items():
+                amounts[term].append(amount)
+    totals = {
+        term: math.fsum(own) if isinstance(own[0], float) else sum(own) for term, own in amounts.items()
+    }
     cost = math.fsum(amount for term, amount in totals.items() if term.endswith("_cost"))
-    return Check({"vehicles": len(solution.blocks), "cost": cost}, tuple(violations), dict(totals))
+    notes = (*missing_block_ids(instance, solution), *next_day_overlap(instance, days))
+    return Check({"vehicles": len(solution.blocks), "cost": cost}, tuple(violations), totals, notes)
+
+
+def worked_trips(instance: VehicleInstance, block: Block) -> list[Trip]:
+    """A block's known trips, in the order that its bus works them.
+
+    Time settles that, but for trips of no length at one moment. Those are worked as the block lists them or,
+    if that is not legal, in another order that is.
+    """
+    known = dict.fromkeys(instance.index[trip] for trip in block.trips if trip in instance.index)
+    trips = [instance.trips[trip] for trip in instance.in_order(known)]
+    tied = any(before.start == after.end for before, after in pairwise(trips))
+    if instance.fixed_order or not tied or _is_legal(instance, trips):
+        return trips
+    return _legal_order(instance, trips) or trips
+
+
+def _is_legal(instance: VehicleInstance, trips: Sequence[Trip]) -> bool:
+    return all(link_between(instance, *pair).legal for pair in pairwise(trips))
+
+
+def _legal_order(instance: VehicleInstance, trips: Sequence[Trip]) -> list[Trip]:
+    """Empty if none is found. A beam search, which misses none while at most ten trips share a moment."""
+    paths: list[list[Trip]] = [[]]
+    for _, group in groupby(trips, times):
+        tied = sorted(group, key=lambda trip: instance.index[trip.id])
+        for worked in range(len(tied)):
+            longer: dict[tuple[frozenset[Trip], Trip], list[Trip]] = {}
+            for path in paths:
+                done = frozenset(path[len(path) - worked :])
+                for trip in tied:
+                    if trip not in done and _is_legal(instance, [*path[-1:], trip]):
+                        longer.setdefault((done, trip), [*path, trip])
+            paths = list(longer.values())[: max(1, _ORDERING_STEPS // len(tied) ** 2)]
+    return paths[0] if paths else []
 
 
 def _wrong_vehicle(instance: VehicleInstance, name: str, trips: Sequence[Trip]) -> Iterator[Violation]:

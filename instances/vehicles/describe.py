@@ -6,16 +6,16 @@ from typing import Any
 from ..tables import Column, PlanSource, Records
 from ..timetable import Trip
 from ..timetable.events import Event, described, event_records, read_assignment
-from .checker import link_between
+from .checker import link_between, worked_trips
 from .instance import Block, VehicleInstance, VehicleSolution, named_blocks
 
 
 def block_events(instance: VehicleInstance, blocks: Sequence[Block]) -> dict[str, list[Event]]:
     """Each legal block's day, by its id."""
     days = {}
-    for number, (block, trips) in enumerate(zip(blocks, instance.indices(blocks), strict=True), 1):
+    for number, block in enumerate(blocks, 1):
         name = block.id or str(number)
-        days[name] = _day(instance, name, [instance.trips[trip] for trip in trips])
+        days[name] = _day(instance, name, worked_trips(instance, block))
     return days
 
 

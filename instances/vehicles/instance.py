@@ -6,11 +6,16 @@ from functools import cached_property
 
 from ...core.errors import InputError
 from ..base import Instance, Solution, numbered
+from ..clock import DAY
 from ..crew import CrewInstance, Duty
+from ..crew.order import times
 from ..rules import Rules
 from ..timetable import Timetable, Travel, Trip
 from .depot import Depot, place_depot
 from .stated import StatedLinks, stated_chains, stated_links, with_links_rising
+
+_LONGEST_TIMETABLE = 3650 * DAY
+"""The arrays' time for "never" must be longer than any gap between two trips."""
 
 
 class Block(Solution):
@@ -35,6 +40,11 @@ class VehicleInstance(Instance):
     """Whether simultaneous trips of no length are worked only in the order of `trips`, as duties are."""
 
     def __post_init__(self) -> None:
+        if self.trips and max(trip.end for trip in self.trips) - self.trips[0].start > _LONGEST_TIMETABLE:
+            raise InputError(
+                f"{self.timetable.name}: the trips from {self.trips[0].id} on span more than ten years. "
+                "Give times as seconds after the service day's midnight."
+            )
         modes = sorted({trip.mode or "bus" for trip in self.trips})
         assumed = (
             Travel(self.timetable, self.rules.travel).assumption(),
@@ -85,7 +95,7 @@ class VehicleInstance(Instance):
 
     @property
     def trips(self) -> tuple[Trip, ...]:
-        """In the order that a block works them. Solvers index this."""
+        """In order of time, and each before its stated next. Solvers index this."""
         return self.crew.trips
 
     @property
@@ -125,12 +135,17 @@ class VehicleInstance(Instance):
 
     def solution(self, blocks: Iterable[Sequence[int]]) -> VehicleSolution:
         """A plan from lists of trip indices."""
-        ordered = sorted(map(sorted, blocks))
+        ordered = sorted(map(self.in_order, blocks))
         ids = ([self.trips[trip].id for trip in block] for block in ordered)
         return named_blocks(dict(zip(numbered("B", len(ordered)), ids, strict=True)))
 
+    def in_order(self, block: Iterable[int]) -> list[int]:
+        """Trip indices by time. Simultaneous ones stay as they are listed, unless their order is fixed."""
+        trips = self.trips
+        return sorted(block) if self.fixed_order else sorted(block, key=lambda trip: times(trips[trip]))
+
     def indices(self, blocks: Iterable[Block | Duty]) -> list[list[int]]:
-        """Each block's or duty's trip indices, in order, without unknown ids."""
+        """Each block's or duty's trip indices, rising, without unknown ids."""
         return [sorted({self.index[trip] for trip in block.trips if trip in self.index}) for block in blocks]
 
     def given(self) -> VehicleSolution:
@@ -142,10 +157,15 @@ class VehicleInstance(Instance):
             raise InputError(f"{self.name}: no trip has a block_id, so the timetable holds no blocks.")
         blocks: dict[str, list[str]] = {}
         for chain in self.chains:
-            shared = next((trip.block for trip in chain if trip.block), f"({chain[0].id})")
+            shared = next((trip.block for trip in chain if trip.block), own_block_id(chain[0]))
             for trip in chain:
                 blocks.setdefault(trip.block or shared, []).append(trip.id)
-        return named_blocks(blocks)
+        return named_blocks({name: sorted(ids, key=self.index.__getitem__) for name, ids in blocks.items()})
+
+
+def own_block_id(trip: Trip) -> str:
+    """The name of the block that a trip without a block_id gets."""
+    return f"({trip.id})"
 
 
 def named_blocks(trips: Mapping[str, Sequence[str]]) -> VehicleSolution:

@@ -42,6 +42,10 @@ class Network:
         other._arcs = list(self._arcs)
         return other
 
+    @property
+    def arc_count(self) -> int:
+        return sum(len(tails) for tails, _, _ in self._arcs)
+
     def arcs(self) -> tuple[IntArray, IntArray, FloatArray]:
         """Tails, heads and costs."""
         tails, heads, costs = map(np.concatenate, zip(*self._arcs, strict=True))
@@ -110,9 +114,14 @@ def fleet_network(data: BusData, order: Order, deadline: Deadline) -> Network:
 
 def minimum_fleet(data: BusData) -> int:
     """The fewest blocks whose numbers rise."""
+    return fleet_of(fleet_network(data, rising_order(data), Deadline()))
+
+
+def fleet_of(network: Network) -> int:
+    """The trips less the maximum flow of a `fleet_network`. It cannot be interrupted."""
     from ortools.graph.python import max_flow
 
-    network, trips = fleet_network(data, rising_order(data), Deadline()), np.arange(len(data.start))
+    trips = np.arange(network.trips)
     if not network.trips:
         return 0
     (tails, heads, _), source, sink = network.arcs(), network.nodes, network.nodes + 1

@@ -25,6 +25,8 @@ _ROUND_FACTORS = (1.0, 240.0, 60_000.0)
 """They make the usual costs of a second whole."""
 _COST_ERROR = 2.0**-50
 """How far, relatively, the few floating-point operations behind an arc's cost may have moved it."""
+_LARGEST_NOISE = 1e-7
+"""A scaled cost that is further from a whole number is not taken for one, however large it is."""
 
 
 class Blocks(NamedTuple):
@@ -75,7 +77,8 @@ def _scaled(costs: FloatArray, nodes: int) -> tuple[float, FloatArray]:
     largest = LARGEST_PATH / (nodes + 16) / (costs.max() or 1.0)
     for factor in _ROUND_FACTORS:
         scaled = costs * factor
-        if factor <= largest and np.allclose(scaled, np.rint(scaled), rtol=_COST_ERROR / 2, atol=0):
+        noise = np.minimum(4 * _COST_ERROR * scaled, _LARGEST_NOISE)
+        if factor <= largest and (np.abs(scaled - np.rint(scaled)) <= noise).all():
             return factor, np.rint(scaled)
     scale = 2.0 ** math.floor(math.log2(min(largest, sys.float_info.max / 2)))
     return scale, costs * scale

@@ -2,15 +2,18 @@
 
 Each trip has one predecessor (a trip, or a pull-out) and one successor (a trip, or a pull-in). A bus weighs
 more in the objective than any plan's cost, so the optimum has the fewest vehicles, then the least cost.
+Trips of no length at one moment could follow each other in a circle, which the constraints of Miller, Tucker
+and Zemlin forbid.
 """
 
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 from ...core.errors import InputError
 from ...instances.vehicles import VehicleInstance, VehicleSolution
 from ...instances.vehicles.arrays import IMPOSSIBLE, BusData, bus_data, bus_link, chains, successors
 from ..pyomo_solver import pyomo
+from .simultaneous import open_groups
 
 MAX_TRIPS = 1_000
 
@@ -38,7 +41,9 @@ def add_blocks(model: Any, instance: VehicleInstance, data: BusData, cost_name: 
     dearest, costs = dict(pull_in), {}
     entering: dict[str, list[Any]] = {trip: [] for trip in ids}
     leaving: dict[str, list[Any]] = {trip: [] for trip in ids}
-    for before, after in combinations(range(len(ids)), 2):
+    groups = [] if instance.fixed_order else open_groups(data)
+    tied = {pair: len(group) for group in groups for pair in permutations(group.tolist(), 2)}
+    for before, after in sorted({*combinations(range(len(ids)), 2), *tied}):
         way, cost = bus_link(data, before, after)
         if way != IMPOSSIBLE:
             costs[link := (ids[before], ids[after])] = float(cost)
@@ -60,11 +65,25 @@ def add_blocks(model: Any, instance: VehicleInstance, data: BusData, cost_name: 
     for before, after in instance.next_trips.items():
         model.last[before].setub(0)
         model.first[after].setub(0)
+    if tied:
+        _forbid_circles(model, {(ids[before], ids[after]): size for (before, after), size in tied.items()})
     model.vehicles = pyo.Expression(expr=pyo.quicksum(model.first.values()))
     pulls = sum(pull_out[trip] * model.first[trip] + pull_in[trip] * model.last[trip] for trip in ids)
     links = sum(cost * model.link[link] for link, cost in costs.items())
     model.add_component(cost_name, pyo.Expression(expr=pulls + links))
     return sum(dearest.values()) + sum(pull_out.values())
+
+
+def _forbid_circles(model: Any, sizes: dict[tuple[str, str], int]) -> None:
+    """`sizes` has each pair of simultaneous trips, with the number of trips at their moment."""
+    pyo = pyomo()
+    model.position = pyo.Var(sorted({before for before, _ in sizes}), domain=pyo.NonNegativeReals)
+    model.no_circle = pyo.Constraint(
+        [link for link in sizes if link in model.links],
+        rule=lambda m, before, after: (
+            m.position[after] >= m.position[before] + 1 - sizes[before, after] * (1 - m.link[before, after])
+        ),
+    )
 
 
 def solution_of(instance: VehicleInstance, model: Any) -> VehicleSolution:

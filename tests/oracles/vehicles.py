@@ -1,13 +1,15 @@
 """Tiny, awkward timetables, and every way to chain their trips."""
 
+import math
 import random
 from dataclasses import fields, replace
-from itertools import pairwise
+from fractions import Fraction
+from itertools import pairwise, permutations
 
 from tightgap.instances.rules import load_rules
 from tightgap.instances.timetable import Stop, Timetable, Trip
 from tightgap.instances.vehicles import VehicleInstance
-from tightgap.instances.vehicles.checker import check_vehicles, link_between
+from tightgap.instances.vehicles.checker import link_between
 
 
 def tiny_timetable(draw, size):
@@ -28,9 +30,14 @@ def tiny_timetable(draw, size):
     return Timetable("tiny", tuple(trips), positions if draw.random() < 0.5 else {}, deadheads)
 
 
+def _has_modes():
+    """The soak also runs on releases whose trips have neither modes nor stated links."""
+    return "next_trip" in {field.name for field in fields(Trip)}
+
+
 def with_modes_and_links(draw, timetable):
     """Some trips are trams, and some name their vehicle's next: mostly a later trip, but also any."""
-    if "next_trip" not in {field.name for field in fields(Trip)}:
+    if not _has_modes():
         return timetable
     trams, linked, trips = draw.choice([0, 0.3]), draw.choice([0, 0.3, 0.6]), []
     for trip in timetable.trips:
@@ -93,7 +100,176 @@ def legal_blocks(instance):
 
 
 def brute_force(instance):
-    plans = list(legal_blocks(instance))
-    fleet = min(map(len, plans))
-    checks = (check_vehicles(instance, instance.solution(blocks)) for blocks in plans if len(blocks) == fleet)
-    return min(tuple(check.values.values()) for check in checks)
+    """Every order of every set of trips, in exact arithmetic and without the checker."""
+    trips = instance.trips
+    stated = getattr(instance, "next_trips", {})
+    links = {
+        (one, other): _link_cost(instance, stated, trips[one], trips[other])
+        for one, other in permutations(range(len(trips)), 2)
+    }
+    paths = {
+        (1 << number, number): _run_cost(instance, instance.pull_out(trip.start_stop))
+        for number, trip in enumerate(trips)
+        if trip.id not in stated.values()
+    }
+    blocks = {}
+    while paths:
+        longer = {}
+        for (worked, last), cost in paths.items():
+            if trips[last].id not in stated:
+                _keep_least(
+                    blocks, worked, cost + _run_cost(instance, instance.pull_in(trips[last].end_stop))
+                )
+            for trip in range(len(trips)):
+                if not worked >> trip & 1 and links[last, trip] is not None:
+                    _keep_least(longer, (worked | 1 << trip, trip), cost + links[last, trip])
+        paths = longer
+    plans = {0: (0, Fraction(0))}
+    for covered in range(1, 1 << len(trips)):
+        for block, cost in blocks.items():
+            if block & covered == block and block & covered & -covered and covered - block in plans:
+                buses, rest = plans[covered - block]
+                _keep_least(plans, covered, (buses + 1, rest + cost))
+    buses, cost = plans[(1 << len(trips)) - 1]
+    return buses, float(cost)
+
+
+def _keep_least(table, key, value):
+    table[key] = min(value, table.get(key, value))
+
+
+def _link_cost(instance, stated, before, after):
+    """None if no bus can make the link."""
+    rules, costs, gap = instance.rules.vehicle, instance.rules.vehicle_cost, after.start - before.end
+    change = Fraction(costs.line_change) * (before.route != after.route)
+    run, layover = instance.travel.seconds(before.end_stop, after.start_stop), round(60 * rules.min_layover)
+
+    def staying(run):
+        wait = _charge(gap - run, costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit))
+        return _run_cost(instance, run) + wait + change
+
+    if before.id in stated or after.id in stated.values():
+        return staying(gap if run is None else min(run, gap)) if stated.get(before.id) == after.id else None
+    if getattr(before, "mode", "") != getattr(after, "mode", ""):
+        return None
+    pulls = instance.pull_in(before.end_stop), instance.pull_out(after.start_stop)
+    ways = [staying(run)] if run is not None and gap - run >= layover else []
+    if gap - sum(pulls) >= max(layover, round(60 * rules.min_depot_stay)):
+        returning = sum(_run_cost(instance, pull) for pull in pulls) + change
+        if not ways or rules.max_wait is None:
+            ways.append(returning)
+        elif gap - run > round(60 * rules.max_wait):
+            ways = [returning]
+    return min(ways, default=None)
+
+
+def _run_cost(instance, seconds):
+    costs = instance.rules.vehicle_cost
+    return _charge(seconds, costs.deadhead, costs.deadhead_curve, instance.deadhead_limit)
+
+
+def _charge(seconds, rate, curve, limit):
+    minutes = Fraction(seconds, 60)
+    if curve is None or not seconds:
+        return Fraction(rate) * minutes
+    if seconds > limit:
+        return (Fraction(rate) + Fraction(curve.beyond)) * minutes
+    base = curve.scale * limit / 60
+    power = math.log(curve.top, base) if base > 1 else 1
+    return Fraction(rate) * minutes + Fraction((curve.scale * seconds / 60) ** power)
+
+
+def crowded_timetable(draw, size):
+    """Most trips take no time and share one of two moments, so a bus can work them in many orders."""
+    timetable, trips = tiny_timetable(draw, size), []
+    for trip in timetable.trips:
+        start, end = draw.choice([(8, 8), (8, 8), (8, 8), (8, 8), (9, 9), (9, 9), (7, 8), (8, 9), (9, 10)])
+        trips.append(replace(trip, start=3600 * start, end=3600 * end))
+    return replace(timetable, trips=tuple(trips))
+
+
+def crowded_instance(seed):
+    draw = random.Random(f"crowded {seed}")
+    timetable = crowded_timetable(draw, draw.randint(2, 7))
+    rules = load_rules(draw.choice(["generic", "belo-horizonte"]), vehicle_settings(draw, 1))
+    return VehicleInstance(with_modes_and_links(draw, timetable) if seed % 2 else timetable, rules)
+
+
+def huge_instance(seed):
+    """One huge weight, deadhead, pull-out or limit."""
+    draw = random.Random(f"huge {seed}")
+    timetable = (crowded_timetable if seed % 5 == 4 else tiny_timetable)(draw, draw.randint(2, 7))
+    settings, huge = vehicle_settings(draw, 1), draw.choice([9999, 2147483647, 10**9, 10**12, 10**15])
+    kind = draw.choice(["weight", "weight", "weight", "curve", "deadhead", "pull", "limit"])
+    stops = sorted(timetable.terminals)
+    if kind == "weight":
+        weight = draw.choice(["deadhead", "waiting", "line_change", "line_change"])
+        settings[f"vehicle_cost.{weight}"] = min(huge, 1e12)
+    elif kind == "curve":
+        curve = draw.choice(["deadhead_curve", "waiting_curve"])
+        settings[curve] = {"scale": 1, "top": 16, "beyond": min(huge, 1e12)}
+    elif kind == "limit":
+        limits = ["min_layover", "pull_out", "max_wait", "min_depot_stay", "deadhead_limit", "waiting_limit"]
+        settings[draw.choice(limits)] = min(huge, 100_000)
+    else:
+        ends = [draw.choice(stops), "depot" if kind == "pull" else draw.choice(stops)]
+        draw.shuffle(ends)
+        timetable = replace(timetable, deadheads={**timetable.deadheads, tuple(ends): 60 * huge})
+    rules = load_rules(draw.choice(["generic", "belo-horizonte"]), settings)
+    return VehicleInstance(with_modes_and_links(draw, timetable) if seed % 3 == 2 else timetable, rules)
+
+
+def shuffled(instance, seed):
+    draw, timetable = random.Random(f"shuffled {seed}"), instance.timetable
+    trips, stops, deadheads = (
+        draw.sample(list(rows), len(rows))
+        for rows in (timetable.trips, timetable.stops.items(), timetable.deadheads.items())
+    )
+    timetable = replace(timetable, trips=tuple(trips), stops=dict(stops), deadheads=dict(deadheads))
+    return VehicleInstance(timetable, instance.rules)
+
+
+def planted(seed):
+    """Blocks with hardly a second to spare. Some trips take no time, and some links are stated."""
+    draw = random.Random(f"planted {seed}")
+    stops, layover = "ABCDEFG"[: draw.randint(2, 7)], draw.choice([0, 0, 3])
+    deadheads = {pair: draw.choice([0, 300, 431, 1500, 60 * 9999]) for pair in permutations(stops, 2)}
+    count, buses, trips, blocks = draw.randint(30, 150), draw.randint(2, 12), [], []
+    for bus in range(buses):
+        clock, stop, block = 5 * 3600 + 600 * draw.randint(0, 3), draw.choice(stops), []
+        extras = {"mode": "tram"} if _has_modes() and seed % 2 and draw.random() < 0.3 else {}
+        for number in range(bus, count, buses):
+            origin, name = stop if draw.random() < 0.7 else draw.choice(stops), f"t{number}"
+            run = deadheads.get((stop, origin), 0)
+            if _has_modes() and seed % 2 and block and draw.random() < 0.15:
+                trips[-1] = replace(trips[-1], next_trip=name)
+            elif run > 3600:
+                origin, clock = stop, clock + 60 * layover
+            else:
+                clock += run + 60 * layover + draw.choice([0, 0, 0, 1, 600])
+            start, clock, stop = clock, clock + draw.choice([0, 600, 1200, 1800, 2417]), draw.choice(stops)
+            trips.append(Trip(name, start, clock, origin, stop, draw.choice("112"), **extras))
+            block.append(name)
+        blocks.append({"id": f"bus {bus}", "trips": block})
+    settings = vehicle_settings(draw, 1) | {"min_layover": layover}
+    if draw.random() < 0.3:
+        settings[f"vehicle_cost.{draw.choice(['deadhead', 'waiting', 'line_change'])}"] = 1e12
+    timetable = Timetable("planted", tuple(trips), {}, deadheads)
+    rules = load_rules(draw.choice(["generic", "belo-horizonte"]), settings)
+    return VehicleInstance(timetable, rules), {"blocks": blocks}
+
+
+def force(monkeypatch, seed):
+    """Our own maximum flow, many coarse rounds of the min-cost flow, and searches of orders cut short."""
+    draw = random.Random(f"force {seed}")
+    caps = {
+        "models.vehicles.fleet.MAX_UNINTERRUPTED_ARCS": [-1],
+        "models.vehicles.flow.LARGEST_PATH": [2**22, 2**30, 2**58],
+        "models.vehicles.network_simplex._SLICE": [1, 50],
+        "models.vehicles.simultaneous.MAX_BRANCHES": [0, 1, 3, 5000],
+        "models.vehicles.simultaneous.MAX_PAIRS": [0, 1000, 1000, 1000],
+        "heuristics.vehicles.simple._LOOKS": [0],
+        "heuristics.vehicles.simple._LEAST_LOOKS": [0, 1],
+    }
+    for name, values in caps.items():
+        monkeypatch.setattr(f"tightgap.{name}", draw.choice(values))

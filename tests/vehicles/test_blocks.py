@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -11,12 +12,13 @@ from oracles.vehicles import brute_force, tiny_instance
 from support import EXAMPLES, public, tightgap_cli
 from tightgap.core.deadline import Deadline
 from tightgap.heuristics.vehicles.greedy import greedy_blocks
-from tightgap.instances.timetable import Stop
+from tightgap.instances.timetable import Stop, Timetable, Trip
 from tightgap.instances.vehicles import VehicleInstance
 from tightgap.instances.vehicles.arrays import bus_data, chains
 from tightgap.models.pyomo_solver import solve_model
 from tightgap.models.vehicles import build_model, solution_of
 
+CASES = Path(__file__).parents[1] / "cases"
 TRIPS = pd.DataFrame(
     [
         ("a", "06:00", "06:30", "A", "B", "1"),
@@ -96,6 +98,40 @@ def test_gap_judges_the_timetables_own_blocks():
     assert "At most 4 are in service" in result.notes[0]
     with pytest.raises(tightgap.InputError, match="block_id"):
         tightgap.gap(tightgap.read("vehicles", TRIPS))
+
+
+def test_trips_without_a_block_id_are_pointed_out():
+    instance = tightgap.read("vehicles", CASES / "tables/few_blocks.csv")
+    for verdict in (tightgap.gap(instance), tightgap.check(instance)):
+        assert any("3 of 4 trips have no block_id" in note for note in verdict.notes)
+    assert not tightgap.solve(instance).notes
+
+
+def test_a_block_that_runs_into_the_next_day_is_pointed_out():
+    result = tightgap.solve(tightgap.read("vehicles", CASES / "feeds/owl"))
+    assert values(result)[0] == 1
+    assert "worked day after day, these blocks need 2 buses, not 1" in result.notes[0]
+
+
+def test_a_huge_weight_hides_no_other_cost():
+    """Four trips on one bus change line twice, whatever else the plan does."""
+    instance = tightgap.read("vehicles", TRIPS, deadheads=QUICK_RUN, **{"vehicle_cost.line_change": 1e12})
+    cost = tightgap.solve(instance).objective("cost")
+    assert cost.bound <= cost.value == 2e12 + 58.75 < cost.bound + 0.01
+
+
+def test_a_timetable_that_spans_years_is_refused():
+    timetable = Timetable("epoch", (Trip("a", 0, 60), Trip("b", 2**31, 2**31 + 60)))
+    with pytest.raises(tightgap.InputError, match="from a on span more than ten years"):
+        VehicleInstance(timetable, tightgap.read("vehicles", TRIPS).rules)
+
+
+@pytest.mark.parametrize("size", [8, 3000])
+def test_a_plan_comes_at_any_limit(size):
+    instance = tightgap.generate("vehicles", size)
+    result = tightgap.solve(instance, time_limit=1e-6)
+    assert tightgap.check(instance, result).feasible
+    assert values(result)[0] <= 1.5 * instance.minimum_fleet
 
 
 def test_written_blocks_read_back(tmp_path):

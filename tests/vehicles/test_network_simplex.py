@@ -36,11 +36,11 @@ def test_a_long_solve_ends_with_its_deadline():
         cheapest_flow(*random_network(0, 100_000), Deadline(0))
 
 
-def test_a_flow_that_is_cut_short_leaves_the_greedy_plan_and_the_fleets_bound(monkeypatch):
+def test_a_flow_that_is_cut_short_leaves_the_simple_plan_and_the_fleets_bound(monkeypatch):
     def expire(*_):
         raise Expired
 
     monkeypatch.setattr("tightgap.models.vehicles.flow.cheapest_flow", expire)
-    result = tightgap.solve(tightgap.generate("vehicles", 2100))
+    result = tightgap.solve(tightgap.generate("vehicles", 200))
     assert result.status == "feasible"
     assert result.objective("vehicles").bound_source in ("maximum flow", "peak service")

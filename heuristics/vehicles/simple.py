@@ -1,0 +1,51 @@
+"""Legal blocks at once, in plain Python: each trip takes the nearest bus that is free."""
+
+import math
+from collections import OrderedDict, defaultdict, deque
+from functools import cache
+from heapq import heappop, heappush
+from itertools import islice
+
+from ...instances.vehicles import VehicleInstance
+
+_LOOKS = 200_000
+"""How many stops are searched for a free bus, over all trips."""
+_LEAST_LOOKS = 4
+
+
+def simple_blocks(instance: VehicleInstance) -> list[list[int]]:
+    """Each block's trip indices, rising."""
+    trips, rules = instance.trips, instance.rules.vehicle
+    layover, looks = round(60 * rules.min_layover), max(_LEAST_LOOKS, _LOOKS // max(1, len(trips)))
+
+    @cache
+    def least_gap(origin: str, destination: str) -> float:
+        run = instance.travel.seconds(origin, destination)
+        return math.inf if run is None else run + layover
+
+    blocks: list[list[int]] = []
+    busy: list[tuple[int, int, list[int]]] = []
+    # By mode and stop, the free buses in order of arrival. The stop that has waited longest comes first.
+    free: dict[str, OrderedDict[str, deque[list[int]]]] = defaultdict(OrderedDict)
+    for chain in instance.chains:
+        first, numbers = chain[0], [instance.index[trip.id] for trip in chain]
+        while busy and busy[0][:2] < (first.start, numbers[0]):
+            _, last, block = heappop(busy)
+            free[trips[last].mode].setdefault(trips[last].end_stop, deque()).append(block)
+        stands, nearest, chosen = free[first.mode], math.inf, None
+        for stop in (first.start_stop, *islice(stands, looks)):
+            gap = least_gap(stop, first.start_stop)
+            if gap < nearest and stop in stands and trips[stands[stop][0][-1]].end + gap <= first.start:
+                nearest, chosen = gap, stop
+                if gap == layover:
+                    break
+        if chosen is None:
+            blocks.append(block := [])
+        else:
+            block = stands[chosen].popleft()
+            stands.move_to_end(chosen)
+            if not stands[chosen]:
+                del stands[chosen]
+        block += numbers
+        heappush(busy, (chain[-1].end, numbers[-1], block))
+    return blocks
