@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from ...core.rng import random_state
+from ...instances.clock import DAY
 from ...instances.roster.arrays import Roster
 from .balance import Cooling, anneal, even_out
 from .board import Board
@@ -158,7 +159,7 @@ class Search:
         record = self._encoding.overtime(best)
         total = int(effort * 400 * best.grid.size)
         slices = list(_slices(total, min(4 * _SLICE, total // 12 + 1)))
-        hottest = max(1.0, float(self._data.excess.std())) * 10 ** self._rng.uniform(-2, -0.3)
+        hottest = max(1.0, float(self._data.excess.clip(-DAY, DAY).std())) * 10 ** self._rng.uniform(-2, -0.3)
         for moves, temperature in zip(slices, np.geomspace(hottest, hottest / 50, len(slices)), strict=True):
             if record <= floor or len(best.grid) > self._drivers_to_beat():
                 return

@@ -77,7 +77,7 @@ def _relaxed(board: Board, share: float) -> Generator[None, None, "tuple[DaysOff
         )
     if network is None:
         return None
-    model = DaysOffModel(board.encoding, network.arcs)
+    model = DaysOffModel(board.encoding, network.arcs, board.run.deadline)
     yield
     bound = model.relax(board.run.deadline.part(share))
     _raise_drivers(board, bound)

@@ -16,16 +16,17 @@ def prove(board: Board, work: float, threads: int) -> Iterator[None]:
     """Look only for rosters that beat the best. A bound among those, or the best itself, bounds them all."""
     run, encoding = board.run, board.encoding
     most = len(encoding.instance.staff or ()) if board.best is None else len(board.best.grid)
-    model = assignment_model(encoding, candidates(encoding, most))
+    model = assignment_model(encoding, candidates(encoding, most), run.deadline)
     yield
-    solver = IntegerModel(model)
+    solver = IntegerModel(model, run.deadline)
 
     def minimise(objective: object, least: int, to_beat: int) -> int:
         outcome = solver.minimise(objective, least, to_beat - 1, run.deadline, threads, work)
         if outcome.solved:
             board.post(encoding.roster(read_solution(encoding.instance, model)))
             board.offer()
-        return int(round_up(min(max(outcome.bound, least), to_beat)))
+        # CP-SAT's arithmetic is exact, so even a huge bound has no error to forgive.
+        return int(round_up(min(max(outcome.bound, least), to_beat), relative_error=0))
 
     to_beat = most + 1 if board.best is None else min(most + 1, len(board.best.grid))
     if board.fewest_drivers < to_beat:

@@ -67,6 +67,11 @@ class Roster(NamedTuple):
         return self.take(np.arange(len(self.grid)))
 
 
+def _limit(limit: int | None, greatest: int) -> int:
+    """A limit that even the `greatest` amount keeps is none, so no huge number reaches a solver."""
+    return NO_LIMIT if limit is None or limit >= greatest else limit
+
+
 class Encoding:
     """An instance's arrays, and the way between its plans and `Roster`s."""
 
@@ -212,8 +217,9 @@ class Encoding:
         # So that a day off is never too close to anything.
         start[OFF], ready[OFF] = NO_LIMIT, -NO_LIMIT
         week = np.array([day.week for day in days])
-        in_row = NO_LIMIT if rules.cycle or not rules.max_days_in_row else rules.max_days_in_row
         group, available, worked = self._profiles()
+        in_row = _limit(None if rules.cycle else rules.max_days_in_row, len(days) + worked.max(initial=0))
+        weekly = None if rules.max_weekly_work is None else round(60 * rules.max_weekly_work)
         available[:, 0] &= worked < in_row
         return RosterArrays(
             start=start,
@@ -238,7 +244,7 @@ class Encoding:
             rest_reach=int(min(max(reach, 0), len(days))),
             max_in_row=in_row,
             max_sundays=(instance.sunday_window or len(days)) - 1,
-            max_weekly_work=NO_LIMIT if rules.max_weekly_work is None else round(60 * rules.max_weekly_work),
+            max_weekly_work=_limit(weekly, 7 * max(work.max(), DAY)),
         )
 
     def _profiles(self) -> tuple[IntArray, BoolArray, IntArray]:
@@ -247,7 +253,8 @@ class Encoding:
         on, off = self.instance.rules.roster.cycle or (1, 0)
         groups, available, worked = [], [], []
         for group, (person, *_) in enumerate(self.groups):
-            present = ~np.isin(days, list(person.leave))
+            present = np.ones(len(days), bool)
+            present[[day for day in person.leave if 0 <= day < len(days)]] = False
             chosen = person.days_worked is None or not off
             for phase in range(on + off) if chosen else [min(person.days_worked or 0, on)]:
                 groups.append(group)

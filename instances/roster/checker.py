@@ -77,6 +77,8 @@ def _coverage(instance: RosterInstance, solution: RosterSolution) -> Iterator[Vi
     rows = [driver.days for driver in solution.drivers]
     for day, wanted in zip(instance.days, instance.duty_named, strict=True):
         planned = [name for row in rows if day.number < len(row) and (name := row[day.number])]
+        if len(planned) == len(wanted) and wanted.keys() == set(planned):
+            continue
         for broken in coverage_violations("duty", wanted, planned):
             yield Violation(broken.rule, broken.ids, f"on {day.label}, {broken.message}", broken.amount)
 
@@ -106,10 +108,14 @@ def _fixed_days_off(instance: RosterInstance, line: Line) -> Iterator[Violation]
     given = line.person.days_worked
     # Whoever has worked more than the pattern's days on is due the first day off.
     phases = range(on + off) if given is None else [min(given, on)]
-    clashes = min(
-        ([pair for pair in line.worked if (pair[0].number + phase) % (on + off) >= on] for phase in phases),
-        key=len,
+    places = [day.number % (on + off) for day, _ in line.worked]
+    phase = min(
+        phases,
+        key=lambda phase: sum(places.count((place - phase) % (on + off)) for place in range(on, on + off)),
     )
+    clashes = [
+        pair for pair, place in zip(line.worked, places, strict=True) if (place + phase) % (on + off) >= on
+    ]
     fit = "that fits best" if given is None else f"after {given} days worked"
     for day, duty in clashes:
         message = f"works {duty.id} on {day.label}, a day off in the {on}/{off} pattern {fit}"
@@ -158,7 +164,11 @@ def _week(instance: RosterInstance, line: Line, week: Worked) -> Iterator[Violat
     if rules.same_kind and len(kinds) > 1:
         message = f"mixes {' and '.join(sorted(kinds))} duties in the week of {last_day.label}"
         yield line.breaks("same_kind", message, len(kinds) - 1, *weekdays)
-    if rules.band_hours and not line.relief and (bands := len(set(map(instance.band, weekdays)))) > 1:
+    if (
+        rules.band_hours
+        and not line.relief
+        and (bands := len({instance.band_of[duty.start] for duty in weekdays})) > 1
+    ):
         message = f"starts in {bands} bands in the week of {last_day.label}, and is no relief driver"
         yield line.breaks("band_hours", message, bands - 1, *weekdays)
     if rules.sunday_off_after_split and "split" in kinds and last_day.weekday == 6:

@@ -21,6 +21,9 @@ MAX_DUTIES = 10_000
 MAX_DUTY_DAYS = 500_000
 """Duties of all the roster's days together."""
 MAX_EMPLOYEES = 20_000
+MAX_SECONDS = 10_000_000
+"""Of a duty's times and work. Any sum over a roster is then exact, even as a float."""
+MAX_DAYS_WORKED = 10**10
 
 
 class Duty(NamedTuple):
@@ -97,6 +100,7 @@ class RosterInstance(Instance):
                 f"{self.name}: a roster is limited to {MAX_DUTIES:,} duties a day, {MAX_DUTY_DAYS:,} on all "
                 f"its days and {MAX_EMPLOYEES:,} named drivers. Take fewer weeks, or one depot at a time."
             )
+        self._require_possible_numbers()
         object.__setattr__(self, "assumptions", (*self.input_notes, *self._assumed()))
 
     def __repr__(self) -> str:
@@ -147,6 +151,11 @@ class RosterInstance(Instance):
         return (duty.start - self._bands_from) % DAY // (3600 * (self.rules.roster.band_hours or 24))
 
     @cached_property
+    def band_of(self) -> dict[int, int]:
+        """`band` by the start of each duty."""
+        return {duty.start: self.band(duty) for duties in self.duties.values() for duty in duties}
+
+    @cached_property
     def sunday_window(self) -> int | None:
         """Of this many Sundays in a row, a driver has one off."""
         rules = self.rules.roster
@@ -157,6 +166,20 @@ class RosterInstance(Instance):
     @cached_property
     def _bands_from(self) -> int:
         return parse_time(self.rules.roster.bands_from) or 0
+
+    def _require_possible_numbers(self) -> None:
+        for day_type, duties in self.duties.items():
+            for name, start, end, work, _ in duties:
+                if not (-MAX_SECONDS <= start <= end <= MAX_SECONDS and 0 <= work <= MAX_SECONDS):
+                    raise InputError(
+                        f"{self.name}: {day_type} duty {name} has start {start}, end {end} and work {work}. "
+                        f"Give them in seconds, each within {MAX_SECONDS:,}, with the start first."
+                    )
+        for name, _, worked in self.staff or ():
+            if not 0 <= (worked or 0) <= MAX_DAYS_WORKED:
+                raise InputError(
+                    f"{self.name}: driver {name} has days_worked {worked}. Give the days worked in a row."
+                )
 
     def _assumed(self) -> Iterator[str]:
         rules = self.rules.roster

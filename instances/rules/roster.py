@@ -15,6 +15,8 @@ from ..clock import parse_time
 from ..fields import Settings
 from .duty import Minutes, Weight
 
+_NEVER = 10**15
+"""People write a huge limit for none."""
 Date = Annotated[datetime.date, Field(ge=datetime.date(1971, 1, 1), le=datetime.date(2999, 1, 1))]
 USUAL_WEEK = (*["weekday"] * 5, "saturday", "sunday")
 
@@ -50,11 +52,11 @@ class RosterRules(Settings):
     days_off: str = "flexible"
     """A fixed cycle of days on and days off, such as "5/1" or "5/2", or "flexible". Extra days off are
     always allowed."""
-    max_days_in_row: int | None = Field(default=5, ge=1, le=1000)
+    max_days_in_row: int | None = Field(default=5, ge=1, le=_NEVER)
     """Most days worked in a row, when days off are flexible."""
-    sunday_off_every: int | None = Field(default=4, ge=2, le=1000)
+    sunday_off_every: int | None = Field(default=4, ge=2, le=_NEVER)
     """Of this many Sundays in a row, or of all in a shorter roster with two or more, a driver has one off."""
-    max_weekly_work: Minutes | None = 2880
+    max_weekly_work: Annotated[float, Field(ge=0, le=_NEVER)] | None = 2880
     """Most minutes of work from Monday to Sunday."""
     same_kind: bool = False
     """Whether a driver keeps to one kind of duty (straight, split or night) on the weekdays of a week."""
@@ -62,7 +64,7 @@ class RosterRules(Settings):
     """If set, a driver's duties on the weekdays of a week all start within one band of this many hours."""
     bands_from: str = "04:00"
     """When the first band opens."""
-    max_relief: Literal["spare"] | Annotated[int, Field(ge=0, le=10**9)] = "spare"
+    max_relief: Literal["spare"] | Annotated[int, Field(ge=0, le=_NEVER)] = "spare"
     """Most relief drivers, who are free of the bands: a number, or "spare" for the drivers less the duties
     of the busiest weekday."""
     sunday_off_after_split: bool = False

@@ -15,7 +15,7 @@ from ..pyomo_solver import Outcome
 class IntegerModel:
     """Every variable must be bounded, and is taken to be an integer."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, deadline: Deadline) -> None:
         self._model = cp_model.CpModel()
         self._sources = list(model.component_data_objects(pyo.Var))
         self._variables = {
@@ -23,6 +23,7 @@ class IntegerModel:
             for source in self._sources
         }
         for row in model.component_data_objects(pyo.Constraint, active=True):
+            deadline.check()
             least = cp_model.INT_MIN if row.lb is None else int(row.lb)
             most = cp_model.INT_MAX if row.ub is None else int(row.ub)
             self._model.add_linear_constraint(self._linear(row.body), least, most)

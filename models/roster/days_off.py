@@ -50,7 +50,8 @@ class Outline(NamedTuple):
 
 
 class DaysOffModel:
-    def __init__(self, encoding: Encoding, arcs: list[Arc]) -> None:
+    def __init__(self, encoding: Encoding, arcs: list[Arc], deadline: Deadline | None = None) -> None:
+        self._deadline = deadline or Deadline()
         self._encoding = encoding
         self._data = data = encoding.data
         self._highs = new_highs()
@@ -116,6 +117,7 @@ class DaysOffModel:
         return self._outline(np.rint(self._highs.getSolution().col_value).astype(int))
 
     def _count(self, cost: float = 0.0, whole: bool = True) -> int:
+        self._deadline.check()
         column = self._highs.getNumCol()
         self._highs.addCol(cost, 0.0, math.inf, 0, np.zeros(0, np.int32), np.zeros(0))
         if whole:
@@ -130,6 +132,7 @@ class DaysOffModel:
         self._weighted_row(least, list(weights), list(weights.values()), most)
 
     def _weighted_row(self, least: float, columns: list[int], weights: Iterable[float], most: float) -> None:
+        self._deadline.check()
         self._highs.addRow(
             least, most, len(columns), np.array(columns, np.int32), np.fromiter(weights, float)
         )
@@ -166,7 +169,7 @@ class DaysOffModel:
         if instance.rules.roster.max_relief == "spare":
             self._row(instance.weekday_duties, hired, relief_drivers)
         else:
-            self._row(0, relief_drivers, most=instance.rules.roster.max_relief)
+            self._row(0, relief_drivers, most=min(instance.rules.roster.max_relief, data.duty_count.sum()))
         for demand in demands(self._encoding):
             # Scaled so that no coefficient is above 1, and rounded up so that none falls below the tolerance.
             scale = max(1, demand.capacity.max())

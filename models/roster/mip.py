@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from ...core.deadline import Deadline
 from ...core.errors import InputError
 from ...instances.base import numbered
 from ...instances.clock import DAY
@@ -29,14 +30,14 @@ def candidates(encoding: Encoding, drivers: int) -> dict[str, int]:
     return {person.id: group for group, people in enumerate(encoding.groups) for person in people[:drivers]}
 
 
-def assignment_model(encoding: Encoding, group_of: dict[str, int]) -> Any:
+def assignment_model(encoding: Encoding, group_of: dict[str, int], deadline: Deadline | None = None) -> Any:
     size = len(group_of) * int(encoding.data.duty_count.sum())
     if size > MAX_ASSIGNMENTS:
         raise InputError(
             f"{encoding.instance.name}: the model would have {size:,} assignment variables, over the "
             f"limit of {MAX_ASSIGNMENTS:,}. Take fewer weeks, or use `solve`."
         )
-    return _Builder(encoding, group_of).model
+    return _Builder(encoding, group_of, deadline or Deadline()).model
 
 
 def read_solution(instance: RosterInstance, model: Any) -> RosterSolution:
@@ -55,7 +56,8 @@ def _is_set(variable: Any) -> bool:
 
 
 class _Builder:
-    def __init__(self, encoding: Encoding, group_of: dict[str, int]) -> None:
+    def __init__(self, encoding: Encoding, group_of: dict[str, int], deadline: Deadline) -> None:
+        self._deadline = deadline
         self._encoding = encoding
         self._data = encoding.data
         self._group_of = group_of
@@ -116,6 +118,7 @@ class _Builder:
 
     def _sum(self, driver: str, days: Any, weights: np.ndarray) -> Any:
         """Of the weights, by duty index, of what the driver works on these days."""
+        self._deadline.check()
         return pyo.quicksum(
             int(weights[duty]) * self.model.works[driver, day + 1, self._encoding.duties[duty].id]
             for day in days
@@ -221,11 +224,17 @@ class _Builder:
         model, instance = self.model, self._encoding.instance
         limit = instance.rules.roster.max_relief
         spare = pyo.quicksum(model.used.values()) - instance.weekday_duties
-        yield "all", pyo.quicksum(model.relief.values()) <= (spare if limit == "spare" else limit)
+        yield (
+            "all",
+            pyo.quicksum(model.relief.values())
+            <= (spare if limit == "spare" else min(limit, len(model.drivers))),
+        )
 
     def _balance(self) -> Rows:
+        """A duty that cancels all possible overtime need cancel no more, which keeps coefficients small."""
+        excess = self._data.excess.clip(-self._most_overtime)
         for driver in self.model.drivers:
-            yield driver, self.model.overtime[driver] >= self._sum(driver, self._days, self._data.excess)
+            yield driver, self.model.overtime[driver] >= self._sum(driver, self._days, excess)
 
     def _used_in_order(self) -> Rows:
         """Drivers of one group are interchangeable, so the first of them are used first."""
