@@ -21,6 +21,7 @@ PROBLEM = Problem(
     describe=files.describe,
     solution_files=files.solution_files,
     first_bounds=methods.first_bounds,
+    first_plan=methods.first_plan,
     methods={
         "hybrid": methods.hybrid,
         "exact": methods.exact,

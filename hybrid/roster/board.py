@@ -13,6 +13,17 @@ from ..run import Run
 RosterRun = Run[RosterInstance, RosterSolution]
 
 
+class SimplePlan(RosterSolution):
+    """The plan that comes before any method. It is no start: each method builds its own."""
+
+
+def offer_roster(run: RosterRun, encoding: Encoding, plan: RosterSolution) -> None:
+    """With the bound on cost that its number of drivers allows."""
+    run.offer(plan)
+    least = encoding.cost(encoding.least_overtime(len(plan.drivers)))
+    run.raise_bound("cost", least, "net balance and weekly work", cap=len(plan.drivers))
+
+
 class Board:
     """Checking a large roster takes time, so the run is offered the best one only now and then."""
 
@@ -25,7 +36,7 @@ class Board:
         self._offered: Roster | None = None
         self._next_offer = 0.0
         self._lock = threading.Lock()
-        if run.best is not None:
+        if run.best is not None and not isinstance(run.best, SimplePlan):
             self.post(self.encoding.roster(run.best))
 
     @property
@@ -51,9 +62,7 @@ class Board:
         best, began = self.best, now()
         if best is not None and best is not self._offered:
             self._offered = best
-            self.run.offer(self.encoding.solution(best))
-            least = self.encoding.cost(self.encoding.least_overtime(len(best.grid)))
-            self.run.raise_bound("cost", least, "net balance and weekly work", cap=len(best.grid))
+            offer_roster(self.run, self.encoding, self.encoding.solution(best))
             self._next_offer = now() + 9 * (now() - began)
 
     def _offering(self, side: Iterator[Any]) -> Iterator[None]:

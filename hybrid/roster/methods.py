@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from ...instances.roster.arrays import Encoding
 from ...models.roster.demands import fewest_drivers
-from .board import Board, RosterRun
+from .board import Board, RosterRun, SimplePlan, offer_roster
+from .first_plan import simple_roster
 
 
 def first_bounds(run: RosterRun) -> None:
@@ -14,6 +15,17 @@ def first_bounds(run: RosterRun) -> None:
     run.raise_bound("drivers", drivers, f"counting ({rule})")
     if drivers == 0:
         run.offer(encoding.solution(encoding.empty()))
+
+
+def first_plan(run: RosterRun) -> None:
+    if run.best is not None:
+        return
+    encoding = Encoding(run.instance)
+    roster = simple_roster(encoding, int(run.bound("drivers")), rotate=False)
+    if roster is None:
+        roster = simple_roster(encoding, len(run.instance.staff or ()), rotate=True)
+    if roster is not None:
+        offer_roster(run, encoding, SimplePlan(drivers=encoding.solution(roster).drivers))
 
 
 def hybrid(run: RosterRun) -> None:
@@ -55,6 +67,8 @@ def paper_method(name: str, run: RosterRun) -> None:
 
     board = Board(run)
     board.together(vns(board, VERSIONS[name], run.seed), bound_steps(board))
+    if isinstance(run.best, SimplePlan):
+        run.note(f"This is the simple first plan: {name} found none better.")
 
 
 def _in_turn(*sides: Iterator[None]) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """From duties, rules and settings to a roster instance."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,10 @@ from ...core.errors import InputError, suggest
 from ..fields import Settings
 from ..rules import Rules, RulesSource, load_rules, read_options_and_rules
 from ..rules.roster import USUAL_WEEK, RosterRules
+from ..tables.headers import lookalikes
+from ..timetable.timetable import listed as in_words
 from .duties import Listed, plain, read_duties
-from .instance import HOLIDAY, WEEKDAYS, Duty, RosterInstance
+from .instance import HOLIDAY, WEEKDAYS, Duty, Employee, RosterInstance
 from .staff import read_staff
 
 _SYNONYMS = {
@@ -104,7 +106,16 @@ def assembled(
     notes: Iterable[str] = (),
 ) -> RosterInstance:
     staff, unread = (None, []) if options.drivers is None else read_staff(options.drivers, rules.roster)
-    return RosterInstance(duties, rules, staff, name, tuple(dict.fromkeys([*notes, *unread])))
+    said = dict.fromkeys([*notes, *unread, *_near_twins(duties, staff or ())])
+    return RosterInstance(duties, rules, staff, name, tuple(said))
+
+
+def _near_twins(duties: Mapping[str, tuple[Duty, ...]], staff: Sequence[Employee]) -> Iterator[str]:
+    """Warnings of ids that differ only in case, accents, spaces or punctuation."""
+    if alike := lookalikes(person.id for person in staff):
+        yield f"Drivers spelled differently are different people: {in_words(alike, 3)}."
+    if alike := [pair for day in duties.values() for pair in lookalikes(duty.id for duty in day)]:
+        yield f"Duties spelled differently are different duties: {in_words(list(dict.fromkeys(alike)), 3)}."
 
 
 def _by_day_type(listed: Iterable[Listed], rules: RosterRules) -> dict[str, tuple[Duty, ...]]:
