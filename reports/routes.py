@@ -1,14 +1,17 @@
 """Pickup and delivery routes: on the plane, and through their time windows."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from ..hybrid.result import Result
+from ..instances.clock import DAY
 from . import figures as f
 from .figures import Chart, Figure, Item, Point, label
 
 _PAGE_STOPS, _MOST_NAMED = 110, 24
+_MOST_DATE_TICKS, _DATE_STEPS = 8, (1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, DAY)
 _SYMBOLS = {"pickup": "triangle-up", "delivery": "triangle-down"}
 
 
@@ -74,10 +77,22 @@ def _map(instance: Any, routes: Sequence[Item]) -> Figure:
     return f.map_figure(traces, [depot], instance.geographic, showlegend=len(routes) <= _MOST_NAMED)
 
 
+def _date_ticks(instance: Any, first: float, last: float) -> dict[str, Any]:
+    """For seconds since 1970."""
+    least = (last - first) / _MOST_DATE_TICKS
+    step = next((step for step in _DATE_STEPS if step >= least), math.ceil(least / DAY) * DAY)
+    ticks = list(range(math.ceil(first / step) * step, math.floor(last) + 1, step))
+    return {
+        "tickvals": ticks,
+        "ticktext": [instance.time_text(tick).replace(" ", "<br>", 1) for tick in ticks],
+    }
+
+
 def _windows(instance: Any, all_ids: list[str], routes: Sequence[Item]) -> Figure:
     """A route fills the band around its row, with its stops from the band's top to its bottom."""
     clock = instance and instance.clock_seconds
-    scale = clock / 3600 if clock else 1
+    dated = clock and instance.is_date(max(route["returns"] for route in routes))
+    scale = clock / 3600 if clock and not dated else 1
     first = scale * min(route["leaves"] for route in routes)
     last = scale * max(route["returns"] for route in routes)
     longest = max(len(route["visits"]) for route in routes)
@@ -91,12 +106,16 @@ def _windows(instance: Any, all_ids: list[str], routes: Sequence[Item]) -> Figur
             windows.append((height, scale * visit["early"], closes, ""))
         traces.append(_route_line(all_ids.index(route["id"]), route, points, 8))
     margin = (last - first) / 50 or 1
+    axis = {"range": [first - margin, last + margin]}
+    if dated:
+        axis |= _date_ticks(instance, first, last)
+    elif clock:
+        axis = f.clock_axis(first, last)
     return f.figure(
         [f.bars("window", "#cbd2d9", 0.8 * step, windows) | {"hoverinfo": "skip"}, *traces],
         70 + len(routes) * max(40, min(7 * longest, 900)),
         showlegend=False,
-        xaxis=(f.clock_axis(first, last) if clock else {"range": [first - margin, last + margin]})
-        | {"showgrid": True},
+        xaxis=axis | {"showgrid": True},
         yaxis=f.row_axis([route["id"] for route in routes])
         | {
             "minor": {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...core.arrays import IntArray, RandomState
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import uniform
-from .plan import Network, Plan, head, link, refresh, route_of
+from .plan import Network, Plan, head, link, refresh, remove, route_of
 
 
 class Insertion(NamedTuple):
@@ -115,3 +115,6 @@ def insert_all(
         place = cheapest(network, plan, pickup, routes, math.inf, vehicle_cost, 0.0, random)
         if place.pickup_after:
             insert(network, plan, pickup, place)
+            # Among huge times, the slack that was summed backwards can be out by more than the tolerance.
+            if plan.totals[0].broken:
+                remove(network, plan, pickup)

@@ -17,6 +17,8 @@ from ...instances.pdptw.instance import Nodes, PdptwInstance
 Records: TypeAlias = Any
 """A structured array. Kernels read its fields as attributes."""
 ABSENT = -1
+_CANCELLATION = 1e3
+"""Taking out a route this many times longer than the rest loses digits, so the total is summed afresh."""
 
 _STOP = np.dtype([("early", "f8"), ("late", "f8"), ("service", "f8"), ("load", "f8")])
 _VISIT = np.dtype(
@@ -60,6 +62,11 @@ class Plan(NamedTuple):
     @property
     def distance(self) -> float:
         return float(self.routes["distance"].sum())
+
+    @property
+    def legal(self) -> bool:
+        """Whether every route is on time and within the capacity."""
+        return not self.totals["broken"][0]
 
     def copy(self) -> "Plan":
         return Plan(*(array.copy() for array in self))
@@ -198,7 +205,12 @@ def _record(plan: Plan, route: int, distance: float, stops: int, broken: bool) -
     totals.distance += distance - state.distance
     totals.vehicles += min(stops, 1) - min(state.stops, 1)
     totals.broken += int(broken) - state.broken
+    cancelled = state.distance > _CANCELLATION * totals.distance
     state.distance, state.stops, state.broken = distance, stops, broken
+    if cancelled:
+        totals.distance = 0.0
+        for other in range(len(plan.routes)):
+            totals.distance += plan.routes[other].distance
     if not state.touched:
         state.touched, plan.touched[totals.touched] = 1, route
         totals.touched += 1

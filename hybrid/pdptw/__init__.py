@@ -1,7 +1,7 @@
 """Pickup and delivery with time windows."""
 
 from ...instances.pdptw import PdptwInstance, PdptwSolution, check, files, generate, read
-from ..problems import Problem, lazy_methods
+from ..problems import Problem, lazy, lazy_methods
 
 PROBLEM = Problem[PdptwInstance, PdptwSolution](
     read=read,
@@ -14,6 +14,7 @@ PROBLEM = Problem[PdptwInstance, PdptwSolution](
     check=check,
     describe=files.describe,
     solution_files=files.solution_files,
-    first_bounds=lazy_methods(f"{__name__}.first", "first_bounds")["first_bounds"],
+    first_bounds=lazy(f"{__name__}.first", "first_bounds"),
+    first_plan=lazy(f"{__name__}.first", "first_plan"),
     methods=lazy_methods(f"{__name__}.methods", "hybrid", "exact", "heuristic", "ils-vnd", "ils-rvnd"),
 )

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from ...core.deadline import now
 from ...instances.pdptw import check
 from ...instances.pdptw.instance import Nodes
-from ...instances.pdptw.schedule import route_distance
+from ...instances.pdptw.schedule import illegal_prefix, route_distance, total_distance
 from ..bounds import is_better
-from .first import PdptwRun, raise_fleet_bound
+from .compression import compressed
+from .first import PdptwRun, SimplePlan, raise_fleet_bound
 
 _POOL_STOPS = 1_000_000
 _CHECKING_SHARE = 0.02
@@ -26,13 +27,18 @@ class Board:
     """The best plan as nodes, and a pool of routes. Safe to use from several threads.
 
     With `baseline`, the models' plans only tighten their own cutoffs, so that the plan returned is the
-    search's.
+    search's. `instance` and all distances here are compressed; the run's are not.
     """
 
     def __init__(self, run: PdptwRun, baseline: bool = False) -> None:
-        self.run, self.instance = run, run.instance
+        self.run, self.compression = run, compressed(run.instance)
+        self.instance = self.compression.instance
+        self.finished = False
+        """Whether the gap is as small as precision allows."""
         self.best: Incumbent | None = None
-        self.given_fleet = len(self.instance.nodes(run.best)) if run.best else 0
+        routes = self.instance.nodes(run.best) if run.best else None
+        self._simple, given = (routes, None) if isinstance(run.best, SimplePlan) else (None, routes)
+        self.given_fleet = len(given or ())
         self._baseline = baseline
         self._published: Incumbent | None = None
         self._next_check = 0.0
@@ -40,11 +46,14 @@ class Board:
         self._seen: set[Nodes] = set()
         self._pool_stops = 0
         self._lock = threading.Lock()
-        if run.best is not None:
-            self.offer(self.instance.nodes(run.best))
+        if given is not None:
+            self.offer(given)
 
     def best_routes(self) -> list[Nodes] | None:
         return self.best.routes if self.best else None
+
+    def simple_routes(self) -> list[Nodes] | None:
+        return self._simple
 
     def best_fleet(self) -> float:
         return len(self.best.routes) if self.best else math.inf
@@ -75,10 +84,10 @@ class Board:
 
     def offer(self, routes: Sequence[Nodes]) -> None:
         self.run.offer(self.instance.solution(routes))
-        self.keep(routes, sum(route_distance(self.instance, nodes) for nodes in routes))
+        self.keep(routes, total_distance(self.instance, routes))
 
     def offer_from_model(self, routes: Sequence[Nodes]) -> None:
-        """The models allow twice the checker's tolerance, so a plan of theirs may just fail it."""
+        """The models widen every limit, so a plan of theirs may just fail it."""
         verdict = check(self.instance, self.instance.solution(routes))
         if verdict.feasible and self._baseline:
             self.keep(routes, verdict.values["distance"])
@@ -110,6 +119,9 @@ class _Ledger:
         self._board = board
         self.offer, self.collect, self.note = board.offer_from_model, board.collect, board.run.note
 
+    def illegal_prefix(self, route: Nodes) -> Nodes:
+        return illegal_prefix(self._board.instance, route)
+
     def plan(self) -> list[Nodes]:
         return self._board.best_routes() or []
 
@@ -118,6 +130,11 @@ class _Ledger:
 
 
 class FleetLedger(_Ledger):
+    def __init__(self, board: Board, evidence: str) -> None:
+        """`evidence` is what to say if the fleet proves too small."""
+        super().__init__(board)
+        self._evidence = evidence
+
     def cutoff(self) -> float:
         """With no plan, one more than the limit. Where the fleet is no objective, any plan ends the proof."""
         board = self._board
@@ -126,7 +143,7 @@ class FleetLedger(_Ledger):
         return board.best_fleet() if board.instance.objective == "vehicles" else 1
 
     def raise_bound(self, value: float, source: str) -> None:
-        raise_fleet_bound(self._board.run, value, source)
+        raise_fleet_bound(self._board.run, value, source, self._evidence)
 
     def raise_beyond(self, value: float, slope: float, source: str) -> None:
         """The fleet's bound already holds for every number of routes."""
@@ -144,11 +161,12 @@ class DistanceLedger(_Ledger):
         return self._board.best.distance
 
     def raise_bound(self, value: float, source: str) -> None:
-        self._board.run.raise_bound("distance", value, source, self._cap)
+        self._board.run.raise_bound("distance", self._board.compression.original(value), source, self._cap)
 
     def raise_beyond(self, value: float, slope: float, source: str) -> None:
         """A user's plan, or a baseline's, may have more vehicles than the best, and needs its own bound."""
         run = self._board.run
         for fleet in {self._board.given_fleet, len(run.best.routes) if run.best else 0}:
             if fleet > self._cap:
-                run.raise_bound("distance", value * (1 - 1e-11) + slope * (fleet - self._cap), source, fleet)
+                bound = value * (1 - 1e-11) + slope * (fleet - self._cap)
+                run.raise_bound("distance", self._board.compression.original(bound), source, fleet)

@@ -13,7 +13,8 @@ from .recombining import recombining
 
 
 def heuristic(run: PdptwRun) -> None:
-    board, network = Board(run), network_of(run.instance)
+    board = Board(run)
+    network = network_of(board.instance)
     run.together(*(_searching(board, network, stream) for stream in range(run.threads)))
     board.publish_now_and_then()
 
@@ -25,7 +26,8 @@ def exact(run: PdptwRun) -> None:
 
 def hybrid(run: PdptwRun) -> None:
     """The models have one thread, or half of the only one. When they are done, it searches too."""
-    board, network = Board(run), network_of(run.instance)
+    board = Board(run)
+    network = network_of(board.instance)
     *searches, spare = (_searching(board, network, stream, True) for stream in range(max(2, run.threads)))
     run.together(*searches, recombining(board, proving(board, afterwards=spare)))
     board.publish_now_and_then()
@@ -44,8 +46,10 @@ def _baseline(run: PdptwRun, random_order: bool) -> None:
     board = Board(run, baseline=True)
 
     def searching() -> Iterator[None]:
-        for plan in IteratedLocalSearch(run.instance, random_order, run.seed, run.deadline).iterations():
-            values = (plan.vehicles, plan.distance)[-len(run.instance.objectives) :]
+        for plan in IteratedLocalSearch(board.instance, random_order, run.seed, run.deadline).iterations():
+            values = (plan.vehicles, board.compression.original(plan.distance))[
+                -len(run.instance.objectives) :
+            ]
             if plan.vehicles <= run.instance.most_routes and run.improves(values):
                 board.offer(plan.lists())
             yield
@@ -61,4 +65,6 @@ def _searching(board: Board, network: Network, stream: int, pooled: bool = False
         board.publish_now_and_then()
         if pooled and plan is not None and phases.current is not None:
             board.collect(plan.lists() + phases.current.lists())
+        if board.finished:
+            return
         yield

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.deadline import Deadline, now
+from ...core.rounding import tolerance
 from ...models.columns import columns_of
 from ...models.master import SimplexMaster, best_partition
 from .board import Board
@@ -36,8 +37,12 @@ def recombining(board: Board, side: Iterator[None]) -> Iterator[None]:
 
 def recombine(board: Board, deadline: Deadline) -> None:
     """The LP over the whole pool, then the MIP over the routes of least reduced cost. Neither is a bound."""
-    instance, best, pool = board.instance, board.best, board.pool()
+    instance, best = board.instance, board.best
     assert best is not None
+    # A route longer than the whole plan is of no use, and a huge one would spoil the solver's scaling.
+    pool = [(distance, nodes) for distance, nodes in board.pool() if distance <= 2 * best.distance]
+    if not pool:
+        return
     size, routes = instance.size, [nodes for _, nodes in pool]
     requests = [[node - 1 for node in nodes if node <= size] for nodes in routes]
     columns = columns_of(requests, (distance for distance, _ in pool))
@@ -50,7 +55,7 @@ def recombine(board: Board, deadline: Deadline) -> None:
     reduced_costs = columns.costs - columns.sums(master.duals) - master.count_dual
     hopeful = np.flatnonzero(reduced_costs <= best.distance - master.objective)
     kept = hopeful[np.argsort(reduced_costs[hopeful], kind="stable")[: 500 + _COLUMNS_PER_REQUEST * size]]
-    if master.objective < best.distance * (1 - 1e-9):
+    if master.objective < best.distance - tolerance(best.distance):
         chosen = best_partition(columns.take(kept), size, 0, most, deadline).chosen
         if chosen is not None:
             board.offer_from_model([routes[column] for column in kept[chosen]])

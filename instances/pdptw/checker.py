@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..base import Check, Violation, coverage_violations
 from .instance import PdptwInstance, PdptwSolution
-from .schedule import Visit, route_distance, schedule
+from .schedule import Visit, is_late, is_overloaded, schedule, total_distance
 
 
 def check(instance: PdptwInstance, solution: PdptwSolution) -> Check:
@@ -22,7 +22,7 @@ def check(instance: PdptwInstance, solution: PdptwSolution) -> Check:
     if instance.fleet is not None and len(routes) > instance.fleet:
         message = f"the plan uses {len(routes)} vehicles and the fleet has {instance.fleet}"
         violations.append(Violation("fleet", (), message, len(routes) - instance.fleet))
-    distance = sum((route_distance(instance, nodes) for _, nodes in routes), 0.0)
+    distance = total_distance(instance, (nodes for _, nodes in routes))
     totals = {"vehicles": len(routes), "distance": distance}
     values = {name: totals.pop(name) for name in instance.objectives}
     return Check(values, tuple(violations), totals)
@@ -52,7 +52,7 @@ def _pair_violations(instance: PdptwInstance, routes: list[tuple[str, list[int]]
 def _visit_violations(instance: PdptwInstance, route: str, visit: Visit) -> Iterator[Violation]:
     stop, closing = instance.ids[visit.node], float(instance.late[visit.node])
     lateness = visit.start - closing
-    if lateness > instance.time_tolerance:
+    if is_late(instance, visit):
         rule, place = ("window", f"stop {stop}") if visit.node else ("return", "the depot")
         message = (
             f"route {route} reaches {place} at {instance.time_text(visit.arrival)}, "
@@ -60,9 +60,9 @@ def _visit_violations(instance: PdptwInstance, route: str, visit: Visit) -> Iter
         )
         yield Violation(rule, (route, stop), message, lateness)
     excess = visit.load - instance.capacity
-    if excess > instance.load_tolerance and instance.load[visit.node] > 0:
+    if is_overloaded(instance, visit):
         message = (
-            f"route {route} carries {visit.load:.10g} after stop {stop}, "
-            f"{excess:.6g} over the capacity of {instance.capacity:.10g}"
+            f"route {route} carries {visit.load:.15g} after stop {stop}, "
+            f"{excess:.6g} over the capacity of {instance.capacity:.15g}"
         )
         yield Violation("capacity", (route, stop), message, excess)

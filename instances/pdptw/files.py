@@ -3,6 +3,8 @@
 import json
 import math
 import re
+from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
@@ -13,7 +15,7 @@ from ..text import read_text
 from .benchmark_files import li_lim_text
 from .instance import PdptwInstance, PdptwSolution, Route
 from .schedule import Visit, route_distance, schedule
-from .vroom import vroom_document
+from .vroom_writer import vroom_document
 
 _PLAN_COLUMNS = (
     Column("route_id", ("route", "vehicle", "vehicle id", "rota", "veiculo")),
@@ -37,13 +39,21 @@ def describe(instance: PdptwInstance, solution: PdptwSolution) -> dict[str, Any]
 
 def _timing(instance: PdptwInstance, nodes: tuple[int, ...]) -> dict[str, Any]:
     """The vehicle leaves the depot just in time for its first stop, and each stop as soon as it can."""
-    first, *others, back = schedule(instance, nodes)
+    first, *others, back = _with_exact_loads(instance, schedule(instance, nodes))
     return {
         "distance": route_distance(instance, nodes),
         "leaves": float(instance.early[0]) + first.start - first.arrival,
         "returns": back.arrival,
         "visits": [_visit(instance, visit) for visit in (first._replace(arrival=first.start), *others)],
     }
+
+
+def _with_exact_loads(instance: PdptwInstance, visits: list[Visit]) -> Iterator[Visit]:
+    """A running sum in floats would keep a trace of the loads that have left."""
+    load = Fraction(0)
+    for visit in visits:
+        load += Fraction(instance.load[visit.node])
+        yield visit._replace(load=float(load))
 
 
 def _visit(instance: PdptwInstance, visit: Visit) -> dict[str, Any]:
@@ -59,14 +69,25 @@ def _visit(instance: PdptwInstance, visit: Visit) -> dict[str, Any]:
         "wait": visit.start - visit.arrival,
         "start": visit.start,
         "departure": visit.departure,
-        "load": visit.load if abs(visit.load) > instance.load_tolerance else 0.0,
+        "load": visit.load,
     }
 
 
 def solution_files(instance: PdptwInstance, solution: PdptwSolution) -> dict[str, Records | str]:
     routes = describe(instance, solution)["routes"]
+    dated = (
+        _TIMES
+        if any(map(instance.is_date, (*instance.early, *(route["returns"] for route in routes))))
+        else ()
+    )
     rows = [
-        (route["id"], sequence, visit["stop"], *(_cell(instance, key, visit[key]) for key in _VISIT_KEYS))
+        (
+            route["id"],
+            sequence,
+            visit["stop"],
+            *(_cell(instance, key, visit[key]) for key in _VISIT_KEYS),
+            *(_date(instance, visit[key]) for key in dated),
+        )
         for route in routes
         for sequence, visit in enumerate(route["visits"], 1)
     ]
@@ -76,7 +97,9 @@ def solution_files(instance: PdptwInstance, solution: PdptwSolution) -> dict[str
         for number, route in enumerate(routes, 1)
     ]
     return {
-        "routes.csv": Records(("route_id", "sequence", "stop_id", *_VISIT_KEYS), rows),
+        "routes.csv": Records(
+            ("route_id", "sequence", "stop_id", *_VISIT_KEYS, *(f"{key}_utc" for key in dated)), rows
+        ),
         "routes.sol": "\n".join([*header, "Date          :", "Reference     :", "Solution", *lines]) + "\n",
     }
 
@@ -92,6 +115,10 @@ def _cell(instance: PdptwInstance, key: str, value: Any) -> Any:
     if key in _TIMES and instance.clock_seconds == 60:
         return instance.time_text(value)
     return int(value) if value.is_integer() else float(f"{value:.12g}" if value > 1e4 else f"{value:.6g}")
+
+
+def _date(instance: PdptwInstance, time: float | None) -> str | None:
+    return instance.time_text(time).removesuffix(" UTC") if time and instance.is_date(time) else None
 
 
 def read_solution(instance: PdptwInstance, path: PlanSource) -> PdptwSolution:

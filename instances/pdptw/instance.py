@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any, Literal
 
@@ -16,10 +17,17 @@ from ..clock import format_time
 
 MAX_REQUESTS = 5_000
 LARGEST_NUMBER = 1e15
-_ROUNDING = 1e-11
+_ROUNDING, _MOST_FORGIVEN = 1e-11, 1e-3
+_DATES = (1e8, 2.5e11)
+"""Seconds in this range count from 1970, as VROOM's may: the years 1973 to 9892."""
 
 Nodes = tuple[int, ...]
 """One route's nodes in order, without the depot."""
+
+
+def forgiven(limit: Any) -> Any:
+    """The excess over a closing time or a capacity that the checker puts down to rounding."""
+    return np.minimum(_ROUNDING * limit, _MOST_FORGIVEN)
 
 
 class Route(Solution):
@@ -118,20 +126,25 @@ class PdptwInstance(Instance):
         return (2 * longest or 1.0) if self.objective == "vehicles" else 0.0
 
     @cached_property
-    def time_tolerance(self) -> float:
-        """Lateness that the checker puts down to rounding. Searches allow half of it, and bounds twice."""
-        return _ROUNDING * self.horizon
+    def time_tolerance(self) -> FloatArray:
+        """The lateness that the checker forgives at each node. Searches allow half of it, and bounds more."""
+        return forgiven(self.late)
 
     @cached_property
     def load_tolerance(self) -> float:
-        return _ROUNDING * float(self.load.max())
+        return float(forgiven(self.capacity))
 
     def request_of(self, node: int) -> str:
         return self.requests[(node - 1) % self.size]
 
+    def is_date(self, time: float) -> bool:
+        return self.clock_seconds == 1 and _DATES[0] <= time < _DATES[1]
+
     def time_text(self, time: float) -> str:
-        if self.clock_seconds is None or not math.isfinite(time):
-            return f"{time:.10g}"
+        if self.is_date(time):
+            return f"{datetime.fromtimestamp(0, UTC) + timedelta(seconds=round(time)):%Y-%m-%d %H:%M:%S} UTC"
+        if self.clock_seconds is None or time * self.clock_seconds >= _DATES[0]:
+            return f"{time:.10g}" if time < _DATES[0] else f"{time:.16g}"
         return format_time(time * self.clock_seconds)
 
     def duration_text(self, time: float) -> str:

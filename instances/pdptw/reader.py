@@ -19,19 +19,23 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def read(source: Any, rules: RulesSource, settings: Mapping[str, Any]) -> PdptwInstance:
     """From a benchmark file, VROOM's JSON (a file or a dict), or a table of requests."""
     if isinstance(source, Mapping):
-        return read_options(Options, rules, settings).applied_to(read_vroom(source, "the document"))
-    if isinstance(source, str | os.PathLike) and (instance := _from_text(Path(source))):
-        return read_options(Options, rules, settings).applied_to(instance)
+        options = read_options(Options, rules, settings)
+        return options.applied_to(read_vroom(source, "the document", options.objective))
+    if isinstance(source, str | os.PathLike) and (instance := _from_text(Path(source), rules, settings)):
+        return instance
     options = read_options(TableOptions, rules, settings)
     return options.applied_to(read_requests(source, options))
 
 
-def _from_text(path: Path) -> PdptwInstance | None:
+def _from_text(path: Path, rules: RulesSource, settings: Mapping[str, Any]) -> PdptwInstance | None:
     """None when the file can only be a table."""
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_MARKS):
         return None
     text = decode(data, path.name).lstrip("\ufeff")
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        return read_vroom(read_json(path), path.name)
-    return read_benchmark(text, path) if is_benchmark(text) else None
+        options = read_options(Options, rules, settings)
+        return options.applied_to(read_vroom(read_json(path), path.name, options.objective))
+    if is_benchmark(text):
+        return read_options(Options, rules, settings).applied_to(read_benchmark(text, path))
+    return None

@@ -1,10 +1,11 @@
 """Driving a route as early as it can be driven. Plain Python: the checker rests on it."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from .instance import PdptwInstance
+from .instance import Nodes, PdptwInstance
 
 
 class Visit(NamedTuple):
@@ -29,5 +30,37 @@ def schedule(instance: PdptwInstance, nodes: Sequence[int]) -> list[Visit]:
     return visits
 
 
+def is_late(instance: PdptwInstance, visit: Visit) -> bool:
+    return visit.start - instance.late.item(visit.node) > instance.time_tolerance.item(visit.node)
+
+
+def is_overloaded(instance: PdptwInstance, visit: Visit) -> bool:
+    return visit.load - instance.capacity > instance.load_tolerance and instance.load.item(visit.node) > 0
+
+
+def illegal_prefix(instance: PdptwInstance, nodes: Sequence[int]) -> Nodes:
+    """The route from the depot up to its first late or overloaded visit. Empty if it has none."""
+    for position, visit in enumerate(schedule(instance, nodes)):
+        if is_late(instance, visit) or is_overloaded(instance, visit):
+            return (0, *nodes, 0)[: position + 2]
+    return ()
+
+
+def late_when_alone(instance: PdptwInstance) -> list[int]:
+    """The pickups of the requests that a vehicle of their own serves late. A detour may yet be quicker."""
+    return [
+        pickup
+        for pickup in range(1, instance.size + 1)
+        if any(is_late(instance, visit) for visit in schedule(instance, (pickup, pickup + instance.size)))
+    ]
+
+
+def total_distance(instance: PdptwInstance, routes: Iterable[Sequence[int]]) -> float:
+    """Rounded only once, so that a huge leg loses none of the others and their order does not matter."""
+    return math.fsum(
+        instance.distance.item(leg) for nodes in routes if nodes for leg in pairwise((0, *nodes, 0))
+    )
+
+
 def route_distance(instance: PdptwInstance, nodes: Sequence[int]) -> float:
-    return sum((float(instance.distance[leg]) for leg in pairwise((0, *nodes, 0))), 0.0) if nodes else 0.0
+    return total_distance(instance, [nodes])

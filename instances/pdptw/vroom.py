@@ -1,6 +1,7 @@
 """VROOM's JSON: shipments, identical vehicles and a matrix. A field that would be ignored is refused."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
-from .instance import LARGEST_NUMBER, PdptwInstance, require_size
+from .instance import PdptwInstance, require_size
 from .vroom_schema import Document, Step, Vehicle, parse
+from .vroom_writer import EXACT_KEY, fingerprint
 
 _ASSUMPTIONS = (
     "Every shipment must be served, where VROOM may leave some out.",
@@ -17,8 +19,22 @@ _ASSUMPTIONS = (
 )
 
 
-def read_vroom(data: Any, source: str) -> PdptwInstance:
-    document = parse(data, source)
+def read_vroom(data: Any, source: str, objective: str) -> PdptwInstance:
+    """`objective` is the setting's value, which the assumptions compare with VROOM's."""
+    if not isinstance(data, Mapping) or EXACT_KEY not in data:
+        return _instance(parse(data, source), source, objective)
+    rounded = {key: value for key, value in data.items() if key != EXACT_KEY}
+    exact = data[EXACT_KEY]
+    if isinstance(exact, dict) and exact.get("rounded") == fingerprint(rounded):
+        document = {key: value for key, value in exact.items() if key != "rounded"}
+        return _instance(parse(document, source), source, objective)
+    raise InputError(
+        f'{source}: "{EXACT_KEY}" holds the unrounded instance, and the rest of the file has been changed. '
+        f'Remove "{EXACT_KEY}" to solve the rest.'
+    )
+
+
+def _instance(document: Document, source: str, objective: str) -> PdptwInstance:
     require_size(len(document.shipments), source)
     vehicle = _one_vehicle(document, source)
     steps = [item.pickup for item in document.shipments] + [item.delivery for item in document.shipments]
@@ -43,8 +59,27 @@ def read_vroom(data: Any, source: str) -> PdptwInstance:
         coordinates=np.array(locations) if all(locations) else None,
         geographic=True,
         clock_seconds=1,
-        assumptions=(*_ASSUMPTIONS, f'Distance is the sum of the "{meaning}" matrix.'),
+        assumptions=(
+            *_ASSUMPTIONS,
+            f'Distance is the sum of the "{meaning}" matrix.',
+            *_departures(meaning, objective),
+        ),
     )
+
+
+def _departures(meaning: str, objective: str) -> list[str]:
+    """A sentence on how the objective differs from VROOM's, if it does."""
+    ours = f'the least sum of "{meaning}"'
+    if objective == "vehicles":
+        ours = f"the fewest vehicles, then {ours}"
+    elif meaning != "distances":
+        return []
+    theirs = "costs" if meaning == "costs" else "durations"
+    fix = 'Remove "distances" and give' if meaning == "distances" else "Give"
+    return [
+        f'The objective is not VROOM\'s: it is {ours}, where VROOM takes the least sum of "{theirs}" with '
+        f"any of the vehicles. {fix} --set objective=distance for that."
+    ]
 
 
 def _one_vehicle(document: Document, source: str) -> Vehicle:
@@ -105,35 +140,3 @@ def _by_node(rows: Any, vehicle: Vehicle, steps: list[Step], subject: str) -> Fl
         matrix[:, 0] = 0
     matrix[0, 0] = 0
     return matrix
-
-
-def vroom_document(instance: PdptwInstance) -> dict[str, Any]:
-    """The instance as `read_vroom` reads it. Fractions are kept, though VROOM itself takes whole numbers."""
-
-    def window(node: int) -> list[float]:
-        return _plain(np.array([instance.early[node], min(instance.late[node], LARGEST_NUMBER)]))
-
-    def step(node: int) -> dict[str, Any]:
-        stop = instance.ids[node]
-        return {
-            "id": int(stop) if stop.isdecimal() and str(int(stop)) == stop else stop,
-            "location_index": node,
-            "service": _plain(instance.service[node]),
-            "time_windows": [window(node)],
-        }
-
-    capacity = _plain(np.array([min(instance.capacity, LARGEST_NUMBER)]))
-    vehicle = {"start_index": 0, "end_index": 0, "capacity": capacity, "time_window": window(0)}
-    costs = {} if instance.travel is instance.distance else {"costs": _plain(instance.distance)}
-    return {
-        "vehicles": [{"id": number + 1, **vehicle} for number in range(max(1, instance.most_routes))],
-        "shipments": [
-            {"amount": [_plain(load)], "pickup": step(node), "delivery": step(node + instance.size)}
-            for node, load in enumerate(instance.load[1 : instance.size + 1], 1)
-        ],
-        "matrices": {"car": {"durations": _plain(instance.travel), **costs}},
-    }
-
-
-def _plain(values: Any) -> Any:
-    return (values.astype(np.int64) if np.all(values % 1 == 0) else values).tolist()

@@ -2,6 +2,7 @@
 
 import math
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import Infeasible
 from ...core.rounding import round_up
 from ...instances.pdptw.instance import PdptwInstance
+from ...instances.pdptw.schedule import late_when_alone
+from .limits import widened_capacity, widened_times
 
 _NAMED = 10
 _CLIQUE_STARTS = 40
@@ -16,32 +19,29 @@ _CLIQUE_STARTS = 40
 
 def require_servable(instance: PdptwInstance) -> None:
     """Raise Infeasible, naming the requests that are too heavy or whose windows cannot be met."""
-    size, early, late = instance.size, instance.early, instance.late + 2 * instance.time_tolerance
+    size, late = instance.size, widened_times(instance, instance.late)
     pickups = np.arange(1, size + 1)
-    heavy = instance.load[pickups] > instance.capacity + 2 * instance.load_tolerance
+    heavy = instance.load[pickups] > widened_capacity(instance)
     reasons = [
-        f"request {instance.request_of(pickup)} is too heavy: its load is {instance.load[pickup]:.10g} "
-        f"and a vehicle holds {instance.capacity:.10g}"
+        f"request {instance.request_of(pickup)} is too heavy: its load is {instance.load[pickup]:.15g} "
+        f"and a vehicle holds {instance.capacity:.15g}"
         for pickup in pickups[heavy]
     ]
-    start, previous, suspect = early[0], 0, np.zeros(size, bool)
-    for stop in (pickups, pickups + size, 0):
-        start = np.maximum(start + instance.service[previous] + instance.travel[previous, stop], early[stop])
-        suspect |= start > late[stop]
-        previous = stop
     # Each proof is a shortest-path search, so a large instance gets only a few.
-    suspects = islice(pickups[suspect & ~heavy], max(1, 5_000 // (size + 1)))
-    reasons += filter(None, (_missed_window(instance, pickup) for pickup in suspects))
+    suspects = islice(
+        (pickup for pickup in late_when_alone(instance) if not heavy[pickup - 1]), max(1, 5_000 // (size + 1))
+    )
+    reasons += filter(None, (_missed_window(instance, late, pickup) for pickup in suspects))
     if reasons:
         more = f"; and {len(reasons) - _NAMED} more" if len(reasons) > _NAMED else ""
         raise Infeasible(f"{'; '.join(reasons[:_NAMED])}{more}.")
 
 
-def _missed_window(instance: PdptwInstance, pickup: int) -> str | None:
+def _missed_window(instance: PdptwInstance, late: FloatArray, pickup: int) -> str | None:
     start, previous = float(instance.early[0]), 0
     for place, stop in (("its pickup", pickup), ("its delivery", pickup + instance.size), ("the depot", 0)):
-        start, previous = _earliest_start(instance, previous, start, stop), stop
-        if start > instance.late[stop] + 2 * instance.time_tolerance:
+        start, previous = _earliest_start(instance, late, previous, start, stop), stop
+        if start > late[stop]:
             return (
                 f"request {instance.request_of(pickup)} cannot be served even alone: {place} closes at "
                 f"{instance.time_text(instance.late[stop])} and is unreachable by "
@@ -50,12 +50,14 @@ def _missed_window(instance: PdptwInstance, pickup: int) -> str | None:
     return None
 
 
-def _earliest_start(instance: PdptwInstance, origin: int, start: float, target: int) -> float:
+def _earliest_start(
+    instance: PdptwInstance, late: FloatArray, origin: int, start: float, target: int
+) -> float:
     """By Dijkstra's method, since a detour through other stops may be quicker than the direct way."""
     starts, settled = np.full(len(instance.ids), math.inf), np.zeros(len(instance.ids), bool)
     settled[0] = target != 0
     while origin != target:
-        if start <= instance.late[origin] + 2 * instance.time_tolerance:
+        if start <= late[origin]:
             arrivals = start + instance.service[origin] + instance.travel[origin]
             np.minimum(starts, np.maximum(arrivals, instance.early), out=starts)
         settled[origin] = True
@@ -69,7 +71,7 @@ def entry_and_exit(instance: PdptwInstance, matrix: FloatArray) -> tuple[FloatAr
 
     Every stop is entered and left once, and the depot once a route, so the shares sum to a bound.
     """
-    size, late = instance.size, instance.late + 2 * instance.time_tolerance
+    size, late = instance.size, widened_times(instance, instance.late)
     entries, exits = np.full(len(matrix), math.inf), np.zeros(len(matrix))
     for node, row in enumerate(matrix):
         usable = instance.early[node] + instance.service[node] + instance.travel[node] <= late
@@ -82,25 +84,35 @@ def entry_and_exit(instance: PdptwInstance, matrix: FloatArray) -> tuple[FloatAr
 
 
 def shift_length(instance: PdptwInstance) -> float:
-    return instance.horizon + 2 * instance.time_tolerance - float(instance.early[0])
+    return float(widened_times(instance, instance.horizon) - instance.early[0])
 
 
-def workload_bound(instance: PdptwInstance, entries: FloatArray, exits: FloatArray) -> int:
-    """Vehicles needed for the service and the least travel, given the shares of the travel times."""
-    work = instance.service.sum() + entries[1:].sum() + exits[1:].sum()
-    shift = shift_length(instance) - entries[0] - exits[0]
-    return max(min(1, instance.size), int(round_up(min(work / shift, instance.size))) if shift > 0 else 0)
+class Workload(NamedTuple):
+    vehicles: int
+    work: float
+    """The service and the least travel of all stops."""
+    shift: float
+    """The most of that which one vehicle can do."""
 
 
-def clique_bound(compatible: BoolArray) -> int:
-    """The most requests found, greedily, of which no two can share a vehicle."""
-    conflicts, largest = ~compatible, 0
+def workload(instance: PdptwInstance, entries: FloatArray, exits: FloatArray) -> Workload:
+    """A bound on the fleet, given the shares of the travel times."""
+    work = float(instance.service.sum() + entries[1:].sum() + exits[1:].sum())
+    shift = float(shift_length(instance) - entries[0] - exits[0])
+    vehicles = int(round_up(min(work / shift, instance.size))) if shift > 0 else 0
+    return Workload(max(min(1, instance.size), vehicles), work, shift)
+
+
+def incompatible_requests(compatible: BoolArray) -> list[int]:
+    """The pickups of the most requests found, greedily, of which no two can share a vehicle."""
+    conflicts, largest = ~compatible, []
     for request in np.argsort(-conflicts.sum(axis=1), kind="stable")[:_CLIQUE_STARTS]:
-        candidates, members = np.flatnonzero(conflicts[request]), 1
+        candidates, members = np.flatnonzero(conflicts[request]), [request]
         degrees = conflicts[np.ix_(candidates, candidates)].sum(axis=1)
         while len(candidates):
-            kept = conflicts[candidates[degrees.argmax()], candidates]
+            members.append(candidates[degrees.argmax()])
+            kept = conflicts[members[-1], candidates]
             degrees = degrees[kept] - conflicts[np.ix_(candidates[kept], candidates[~kept])].sum(axis=1)
-            candidates, members = candidates[kept], members + 1
-        largest = max(largest, members)
-    return largest
+            candidates = candidates[kept]
+        largest = max(largest, members, key=len)
+    return sorted(int(request) + 1 for request in largest)

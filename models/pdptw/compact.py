@@ -6,6 +6,7 @@ delivery. `position` rises along the arcs, which gives precedence and forbids cy
 no time. The model is exact, for any matrices.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...instances.pdptw.instance import PdptwInstance, PdptwSolution
 from ..pyomo_solver import pyomo
+from .limits import latest_start, timely_arcs
 
 MOST_REQUESTS = 250
 
@@ -33,7 +35,7 @@ def build_model(instance: PdptwInstance) -> Any:
     _add_time_and_load(pyo, model, instance)
     _add_pairing(pyo, model, instance)
     model.distance = pyo.Expression(expr=sum(float(instance.distance[a]) * model.arc[a] for a in model.arcs))
-    model.vehicle_cost = pyo.Param(initialize=instance.vehicle_cost, mutable=True)
+    model.vehicle_cost = pyo.Param(initialize=_vehicle_cost(instance), mutable=True)
     model.objective = pyo.Objective(expr=model.vehicle_cost * model.vehicles + model.distance)
     return model
 
@@ -53,11 +55,15 @@ def solution_of(instance: PdptwInstance, model: Any) -> PdptwSolution:
 def _arcs(instance: PdptwInstance) -> list[tuple[int, int]]:
     """Those at the depot, and those between stops that the windows allow."""
     size = instance.size
-    usable = (instance.early + instance.service)[
-        :, None
-    ] + instance.travel <= instance.late + instance.time_tolerance
+    usable = timely_arcs(instance)
     usable[0], usable[:, 0] = np.arange(2 * size + 1) <= size, np.arange(2 * size + 1) > size
     return [(i, j) for i, j in np.argwhere(usable).tolist() if i != j and (j == 0 or i != j + size)]
+
+
+def _vehicle_cost(instance: PdptwInstance) -> float:
+    """More than any plan's distance. An arc that the windows rule out does not count, however long."""
+    distance = np.where(timely_arcs(instance), instance.distance, 0.0)
+    return replace(instance, distance=distance).vehicle_cost
 
 
 def _add_flow(pyo: Any, model: Any, instance: PdptwInstance) -> None:
@@ -75,13 +81,16 @@ def _add_flow(pyo: Any, model: Any, instance: PdptwInstance) -> None:
 
 def _add_time_and_load(pyo: Any, model: Any, instance: PdptwInstance) -> None:
     early, load = instance.early.tolist(), instance.load.tolist()
-    late = np.maximum(np.minimum(instance.late, instance.horizon), instance.early).tolist()
+    durations = instance.service[:, None] + instance.travel
+    longest_entry = durations.max(axis=0, where=timely_arcs(instance), initial=0.0)
+    horizon = min(instance.horizon, latest_start(instance, longest_entry) + longest_entry[0])
+    late = np.maximum(np.minimum(instance.late, horizon), instance.early).tolist()
     capacity = min(instance.capacity, sum(load[: instance.size + 1]))
     model.start = pyo.Var(model.stops, bounds=lambda _, i: (early[i], late[i]))
     model.carried = pyo.Var(model.stops, bounds=(0, capacity))
 
     def timing(m: Any, i: int, j: int) -> Any:
-        duration = float(instance.service[i] + instance.travel[i, j])
+        duration = min(float(durations[i, j]), 2 * float(horizon) + 1)  # Any longer only worsens the big M.
         slack = max(0.0, late[i] + duration - early[j]) * (1 - m.arc[i, j])
         return (m.start[j] if j else late[0]) >= (m.start[i] if i else early[0]) + duration - slack
 

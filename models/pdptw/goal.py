@@ -5,6 +5,7 @@ collects every prize once, so with m routes it costs at least `sum(prizes) + m *
 prizes at all: the masters only look for good ones, and no bound depends on a master having been solved.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,13 +13,15 @@ from typing import Protocol
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ...core.rounding import round_up
+from ...core.rounding import round_up, tolerance
 from ...instances.pdptw.instance import Nodes, PdptwInstance
 from ..columns import Columns, columns_of
 from .cheap import entry_and_exit, shift_length
 from .graph import Graph
+from .limits import summation_error
 
-_NOISE = 1e-14
+_FINEST = 5e-13
+"""The least relative gap that the LPs can close."""
 
 
 class Ledger(Protocol):
@@ -41,6 +44,10 @@ class Ledger(Protocol):
         """`value` is a bound, and changes by no less than `slope` for each route beyond the goal's most."""
         ...
 
+    def illegal_prefix(self, route: Nodes) -> Nodes:
+        """The route from the depot up to where the checker refuses it. Empty if it does not."""
+        ...
+
     def offer(self, routes: Sequence[Nodes]) -> None: ...
     def collect(self, routes: Sequence[Nodes]) -> None: ...
     def note(self, sentence: str) -> None: ...
@@ -61,7 +68,10 @@ class Goal:
 
     def bound(self, prizes: FloatArray, least: float, penalties: float = 0.0) -> float:
         """`penalties` is the sum of those on cuts, which a plan pays at most once each."""
-        noise = _NOISE * self.most * (np.abs(prizes).sum() + penalties)
+        # A route's net cost is out by at most a share of the terms in it, and a plan holds each term once.
+        error = summation_error(len(self.costs))
+        noise = error * (np.abs(prizes).sum() + penalties)
+        least *= 1 - math.copysign(error, least)
         total = float(prizes.sum() - penalties - noise)
         if self.counts_routes:
             # The cost is m itself, so solve m >= total + m * least for m.
@@ -69,11 +79,11 @@ class Goal:
         return total + least * (self.most if least < 0 else self.fewest)
 
     def rounded(self, bound: float) -> float:
-        return round_up(bound, self.step)
+        return round_up(bound, self.step, relative_error=0.0)
 
     def settles(self, bound: float, cutoff: float) -> bool:
         """Whether no plan under this bound can beat the cutoff."""
-        return self.rounded(bound) >= cutoff * (1 - 5e-10)
+        return self.rounded(bound) >= cutoff - resolution(cutoff, len(self.costs))
 
     def priced(self, routes: Columns) -> Columns:
         """The routes, whose rows are their nodes, at their costs: infinite with a forbidden arc."""
@@ -83,6 +93,11 @@ class Goal:
         previous[routes.starts[:-1]] = 0
         outward = np.add.reduceat(self.costs[previous, routes.rows], routes.starts[:-1])
         return routes._replace(costs=outward + self.costs[routes.rows[routes.starts[1:] - 1], 0])
+
+
+def resolution(value: float, nodes: int) -> float:
+    """The gap at which a proof ends: one that counts as closed, unless precision runs out before."""
+    return max(tolerance(value) / 2, max(_FINEST, 8 * summation_error(nodes)) * value)
 
 
 def route_columns(routes: Sequence[Nodes]) -> Columns:

@@ -1,7 +1,7 @@
 """The arcs and times that a legal route can use. The stronger bounds start from here.
 
 Nothing assumes the triangle inequality: where other stops may lie between two, the time between them is the
-least over all paths. Limits are relaxed by twice the checker's tolerance.
+least over all paths. Limits are widened as `limits.py` says.
 """
 
 from collections.abc import Generator
@@ -12,6 +12,7 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.jit import kernel
 from ...instances.pdptw.instance import PdptwInstance
+from .limits import timeline_of, timely_arcs, widened_capacity
 
 
 class Graph(NamedTuple):
@@ -28,12 +29,10 @@ class Graph(NamedTuple):
     compatible: BoolArray  # (size, size) whether two requests can share a vehicle
 
 
-def graph_of(instance: PdptwInstance) -> Generator[None, None, Graph]:
-    """Yields now and then, since shortest paths take cubic time."""
-    opening = instance.early[0]
-    early = np.maximum(instance.early - opening, 0.0)
-    late = np.minimum(instance.late, instance.horizon) + 2 * instance.time_tolerance - opening
-    duration = instance.travel + instance.service[:, None]
+def graph_of(instance: PdptwInstance, longest_arc: float = np.inf) -> Generator[None, None, Graph]:
+    """Without arcs longer than `longest_arc`. It yields now and then: shortest paths take cubic time."""
+    usable = timely_arcs(instance) & (instance.distance <= longest_arc)
+    early, late, duration = timeline_of(instance, usable)
     quickest, nodes = duration.copy(), len(early)
     pivots = max(1, 200_000_000 // nodes**2)
     for first in range(1, nodes, pivots):
@@ -41,10 +40,9 @@ def graph_of(instance: PdptwInstance) -> Generator[None, None, Graph]:
             yield
         _shorten(quickest, early, late, first, min(nodes, first + pivots))
     _narrow(early, late, quickest)
-    capacity = instance.capacity + 2 * instance.load_tolerance
-    unknown = np.zeros((0, 0), bool)
+    capacity, unknown = widened_capacity(instance), np.zeros((0, 0), bool)
     return _with_arcs(
-        Graph(instance.size, capacity, instance.load, early, late, duration, quickest, unknown, unknown)
+        Graph(instance.size, capacity, instance.load, early, late, duration, quickest, usable, unknown)
     )
 
 
@@ -86,7 +84,7 @@ def _with_arcs(graph: Graph) -> Graph:
     arcs[pickups, deliveries] = crossed.T | alone
     arcs[deliveries, pickups] = in_turn & ~alone
     arcs[deliveries, deliveries] = (crossed | nested.T) & ~alone
-    arcs &= np.maximum(graph.early[:, None] + graph.duration, graph.early) <= graph.late
+    arcs &= graph.arcs & (np.maximum(graph.early[:, None] + graph.duration, graph.early) <= graph.late)
     compatible = crossed | nested | in_turn
     return graph._replace(arcs=arcs, compatible=compatible | compatible.T | alone)
 

@@ -17,14 +17,14 @@ from .goal import Goal
 
 MOST_CUTS = 62
 """A label has a bit for each."""
-_MOST_COLUMNS = 3000
+_MOST_COLUMNS, _COLUMNS_PER_REQUEST = 3000, 3
 _TYPICAL_COST = 1000.0
 """A stop's cost as the solver sees it, which puts its tolerances below those of a proof."""
 
 
 class RouteMaster:
-    def __init__(self, goal: Goal, typical: float) -> None:
-        """`typical` is about a plan's cost per stop."""
+    def __init__(self, goal: Goal, typical: float, sharpness: float) -> None:
+        """`typical` is about a plan's cost per stop. `sharpness` divides the solver's tolerance on costs."""
         self.goal = goal
         self.routes = columns_of()
         """Their rows are their nodes."""
@@ -34,7 +34,7 @@ class RouteMaster:
         """`duals` has one for each request, then the count's."""
         self.objective, self.boxed = math.inf, True
         self._size = size = len(goal.costs) // 2
-        self._factor = _TYPICAL_COST / typical
+        self._factor = sharpness * _TYPICAL_COST / typical
         self._known: dict[bytes, None] = {}
         self._highs = highs = new_highs(presolve="off")
         nothing, slots = np.zeros(0, np.int32), np.arange(2 * size + 2, dtype=np.int32)
@@ -116,7 +116,7 @@ class RouteMaster:
 
     def trim(self) -> None:
         """Forget the least promising routes, if there are many. Call it just after `solve`."""
-        kept = _MOST_COLUMNS // 2 + 3 * self._size
+        kept = _MOST_COLUMNS // 2 + _COLUMNS_PER_REQUEST * self._size
         if self.routes.size < 2 * kept:
             return
         reduced_costs = np.array(self._highs.getSolution().col_dual)[len(self._artificials) :]

@@ -4,15 +4,17 @@ import heapq
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.deadline import Deadline
+from ...core.rounding import RELATIVE_TOLERANCE
 from ..columns import Columns
-from .branching import Decision, restricted, splits
+from .branching import ArcDecision, Decision, restricted, splits
 from .forward import Prices
-from .goal import Goal, Ledger, route_columns
+from .goal import Goal, Ledger, resolution, route_columns
 from .master import MOST_CUTS, RouteMaster, violated_cuts
 from .pricing import Pricing
 
@@ -24,6 +26,7 @@ _CUTS_A_ROUND = 20
 _WIDEST_BEAM_FOR_CUTS = 2048
 _MOST_BRANCHES = 100_000
 CAPPED = "Exact pricing reached its memory cap, which weakens the bound."
+_IMPRECISE = "The LP ran out of precision, which weakens the bound. Make the largest numbers smaller."
 
 
 @dataclass(order=True)
@@ -44,7 +47,11 @@ class Tree:
         self._goal = replace(goal, costs=np.where(goal.costs > cutoff, np.inf, goal.costs))
         self._typical = cutoff / len(goal.costs)
         self._pricing, self._ledger, self._deadline = pricing, ledger, deadline
-        self._master = RouteMaster(self._goal, self._typical)
+        # The gap that counts as closed stops growing with the value, so large values need finer duals.
+        closed = max(resolution(cutoff, len(goal.costs)), goal.step / 2)
+        sharpness = max(1.0, RELATIVE_TOLERANCE / 2 * cutoff / closed)
+        self._margin = _MARGIN * self._typical / sharpness
+        self._master = RouteMaster(self._goal, self._typical, sharpness)
         self._open: list[_Branch] = []
         self._split = np.zeros(0)
 
@@ -79,10 +86,7 @@ class Tree:
                 return []
             choices = splits(master.goal, master.routes, master.values, _CANDIDATE_SPLITS)
             if not choices:
-                self._ledger.offer(
-                    [tuple(nodes) for nodes in master.routes.take(master.values > 0.5).lists()]
-                )
-                return []
+                return self._take_plan(branch)
             gained, before = master.objective - before, master.objective
             if gained < 0.03 * (self._ledger.cutoff() - before) or not self._cut():
                 decisions = self._strongest(choices, before, branch)
@@ -91,13 +95,33 @@ class Tree:
                 ]
         return None
 
+    def _take_plan(self, branch: _Branch) -> list[_Branch]:
+        """Offer the LP's whole routes. Limits are widened, so one may be illegal: branch on its arcs then."""
+        routes = [tuple(nodes) for nodes in self._master.routes.take(self._master.values > 0.5).lists()]
+        prefix = min(filter(None, map(self._ledger.illegal_prefix, routes)), key=len, default=None)
+        if prefix is None:
+            self._ledger.offer(routes)
+            return []
+        children, decisions = [], branch.decisions
+        for tail, head in pairwise(prefix):
+            if (used := ArcDecision(tail, head, True)) not in decisions:
+                children.append(
+                    self._branch(branch.bound, (*decisions, used._replace(used=False)), branch.duals)
+                )
+                decisions = (*decisions, used)
+        if not children:
+            branch.bound = math.inf
+        return children
+
     def _generate(self, branch: _Branch) -> Generator[None, None, bool]:
         """Column generation, until the LP is solved or the branch settled. False if neither is reached."""
-        master, width, margin = self._master, _FIRST_BOX * self._typical, _MARGIN * self._typical
+        master, width, margin = self._master, _FIRST_BOX * self._typical, self._margin
         centre = branch.duals
         while True:
             master.box(centre, width)
             if not master.solve(self._deadline):
+                if not self._deadline.expired():
+                    self._ledger.note(_IMPRECISE)
                 return False
             master.trim()
             prices = self._prices()
@@ -112,6 +136,8 @@ class Tree:
                 if master.boxed and width < 1e6 * self._typical:
                     centre, width = master.duals, 2 * width
                 elif priced.complete:
+                    if master.boxed:
+                        self._ledger.note(_IMPRECISE)
                     return not master.boxed
                 else:
                     self._ledger.note(CAPPED)
