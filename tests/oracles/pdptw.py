@@ -1,17 +1,24 @@
-"""Tiny pickup and delivery instances, and their optima by trying every route and every partition."""
+"""Random pickup and delivery instances, and tiny ones' optima by trying every route and every partition."""
 
 import math
 import random
+from dataclasses import replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from tightgap.instances.pdptw import PdptwInstance
+from tightgap.models.pdptw.branching import ArcDecision
+from tightgap.models.pdptw.tree import Tree
+
+HUGE = (9999, 999_999, 2**31 - 1, 999_999_999_999, 1e12, 1e15)
 
 
 def tiny_instance(seed):
     rng = random.Random(seed)
+    if seed % 10 in (6, 9):
+        return short_routes(seed // 2, rng.choice([3, 5]))
     size = rng.choice([1, 2, 3, 4, 4, 5, 5, 6])
     nodes = 2 * size + 1
     travel = _matrix(rng, nodes)
@@ -40,6 +47,167 @@ def tiny_instance(seed):
         fleet=rng.choice([None, None, None, 1, 2, 3]),
         objective=rng.choice(["vehicles", "vehicles", "distance"]),
     )
+
+
+def short_routes(seed, size=7):
+    """An odd number of requests, of which a route serves at most two, which makes the LP fractional."""
+    nodes = 2 * size + 1
+    distance, zeros = np.random.default_rng(seed).uniform(5, 10, (nodes, nodes)), np.zeros(nodes)
+    distance[0] += 20
+    return PdptwInstance(
+        distance=distance,
+        travel=np.ones((nodes, nodes)),
+        early=zeros,
+        late=zeros + 5,
+        service=zeros,
+        load=zeros,
+        objective="distance" if seed % 2 else "vehicles",
+    )
+
+
+def huge_instance(seed):
+    """One huge number among small ones: on some arcs, on every way into a stop, as a time or as a load."""
+    rng = random.Random(f"huge {seed}")
+    size, huge = rng.choice([2, 3, 4, 4, 5]), rng.choice(HUGE)
+    nodes = 2 * size + 1
+    travel, distance = _matrix(rng, nodes), _matrix(rng, nodes)
+    early = np.array([0, *(rng.randrange(20) for _ in range(2 * size))], float)
+    late = early + np.array(
+        [rng.choice([80, math.inf]), *(rng.choice([15, 30, 60]) for _ in range(2 * size))]
+    )
+    service = np.array([0, *(rng.choice([0, 1, 4]) for _ in range(2 * size))], float)
+    loads, capacity = [rng.randrange(5) for _ in range(size)], rng.choice([4, 5, 7])
+    pickup, share = rng.randint(1, size), rng.choice([0.05, 0.3])
+    kind = rng.choice(["arcs", "arcs", "roads", "roads", "stop", "closing", "opening", "service", "load"])
+    if kind in ("arcs", "roads"):
+        closed = np.array([[rng.random() < share for _ in range(nodes)] for _ in range(nodes)])
+        (travel if kind == "roads" else distance)[closed] = huge
+    elif kind == "stop":
+        distance[:, rng.randrange(nodes)] = huge
+    elif kind == "closing":
+        late[[0, rng.randrange(nodes)]] = huge
+    elif kind == "opening":
+        early[pickup + size], late[pickup + size], late[0] = (
+            huge - 50,
+            huge - 40,
+            rng.choice([huge, math.inf]),
+        )
+    elif kind == "service":
+        service[pickup + size], late[0] = huge, math.inf
+    else:
+        loads[pickup - 1], capacity = huge - 4, huge
+    return PdptwInstance(
+        name=f"huge-{seed}",
+        distance=travel if kind not in ("arcs", "stop") and rng.random() < 0.6 else distance,
+        travel=travel,
+        early=early,
+        late=late,
+        service=service,
+        load=np.array([0, *loads, *(-load for load in loads)]),
+        capacity=capacity,
+        fleet=rng.choice([None, None, None, 2]),
+        objective=rng.choice(["vehicles", "vehicles", "distance"]),
+    )
+
+
+def shuffled(instance, seed):
+    pickups = np.random.default_rng(seed).permutation(instance.size) + 1
+    order = np.concatenate([[0], pickups, pickups + instance.size])
+    return replace(
+        instance,
+        ids=tuple(instance.ids[node] for node in order),
+        requests=(),
+        **{field: getattr(instance, field)[np.ix_(order, order)] for field in ("distance", "travel")},
+        **{field: getattr(instance, field)[order] for field in ("early", "late", "service", "load")},
+    )
+
+
+def planted(seed):
+    """Routes are drawn first. Then the windows, the capacity and the fleet are fitted round them."""
+    rng = np.random.default_rng([seed, 3])
+    size = int(rng.integers(30, 151))
+    nodes, routes = 2 * size + 1, []
+    for pickups in np.array_split(rng.permutation(size) + 1, size // rng.choice([2, 5, 15])):
+        route = []
+        for pickup in pickups.tolist():
+            first, second = sorted(rng.integers(max(0, len(route) - 3), len(route) + 1, 2))
+            route = [*route[:first], pickup, *route[first:second], pickup + size, *route[second:]]
+        routes.append(route)
+    # Each route walks away from the depot in short steps, so that the plan is a good one.
+    points = np.zeros((nodes, 2))
+    for route in routes:
+        points[route] = rng.normal(0, 15, 2) + rng.normal(0, 3, (len(route), 2)).cumsum(axis=0)
+    travel = np.linalg.norm(points[:, None] - points, axis=2)
+    travel = np.rint(travel) if rng.random() < 0.5 else travel
+    legs = tuple(np.transpose([leg for route in routes for leg in pairwise((0, *route, 0))]))
+    closed = rng.random(travel.shape) < rng.choice([0, 0, 0.02, 0.5])
+    closed[legs] = False
+    travel[closed] = rng.choice(HUGE)
+    service, loads = np.append(0, rng.integers(0, 6, 2 * size)), rng.integers(1, 10, size)
+    load, starts = np.concatenate([[0], loads, -loads]), np.zeros(nodes)
+    for route in routes:
+        time = 0.0
+        for previous, node in pairwise((0, *route, 0)):
+            time += service[previous] + travel[previous, node]
+            starts[node] = max(starts[node], time)
+    before, after = rng.integers(0, rng.choice([1, 10, 60]), (2, nodes))
+    instance = PdptwInstance(
+        name=f"planted-{seed}",
+        distance=travel,
+        travel=travel,
+        early=np.append(0, np.maximum(0, np.floor(starts - before))[1:]),
+        late=np.ceil(starts + after),
+        service=service,
+        load=load,
+        capacity=max(load[route].cumsum().max() for route in routes),
+        fleet=len(routes) if rng.random() < 0.4 else None,
+        objective="distance" if rng.random() < 0.3 else "vehicles",
+    )
+    return instance, instance.solution(routes)
+
+
+def force(monkeypatch, seed):
+    """Leave the proof to column generation and branching, and make each cap bind in some of the cases."""
+    rng = random.Random(f"force {seed}")
+    for chance, name, value in (
+        (0.8, "models.pdptw.arc_lp.ArcRelaxation.rounds", lambda _: iter(())),
+        (0.6, "hybrid.pdptw.proving.incompatible_requests", lambda _: [1]),
+        (0.7, "models.pdptw.ascent._CLOSE_ENOUGH", 1e9),
+        (0.7, "models.pdptw.ascent._MOST_ROUNDS", 1),
+        (0.5, "models.pdptw.ascent._QUICK_BEAM", 1),
+        (0.5, "models.pdptw.ascent._FIRST_WIDE_BEAM", 1),
+        (0.6, "models.pdptw.pricing.NARROWEST_BEAM", 1),
+        (0.4, "models.pdptw.exact.WIDEST_BEAM", 1),
+        (0.4, "models.pdptw.exact._CANDIDATES_PER_LABEL", 2),
+        (0.3, "models.pdptw.relaxed._LABELS_PER_NODE", 2),
+        (0.4, "models.pdptw.labels._MEMORY", 1),
+        (0.5, "models.pdptw.tree._CUTS_A_ROUND", 0),
+        (0.2, "models.pdptw.tree._MOST_BRANCHES", 3),
+        (0.5, "models.pdptw.master._MOST_COLUMNS", 0),
+        (0.5, "models.pdptw.tree.Tree._explore", _branching_early(rng)),
+        (0.3, "hybrid.pdptw.board._POOL_STOPS", 10),
+        (0.3, "hybrid.pdptw.compression._LEAST_FACTOR", math.inf),
+        (0.05, "hybrid.pdptw.proving.MOST_REQUESTS", 0),
+    ):
+        if rng.random() < chance:
+            monkeypatch.setattr(f"tightgap.{name}", value)
+
+
+def _branching_early(rng):
+    """Tiny LPs are seldom fractional, so the first two levels of the tree split on any arc."""
+    explore = Tree._explore
+
+    def split(tree, branch):
+        arcs = np.argwhere(np.isfinite(tree._goal.costs)).tolist()
+        if len(branch.decisions) >= 2 or not arcs:
+            return (yield from explore(tree, branch))
+        arc = rng.choice(arcs)
+        return [
+            tree._branch(branch.bound, (*branch.decisions, ArcDecision(*arc, used)), branch.duals)
+            for used in (True, False)
+        ]
+
+    return split
 
 
 def _matrix(rng, nodes):

@@ -5,9 +5,8 @@ import pyomo.environ as pyo
 import pytest
 
 import tightgap
-from oracles.pdptw import brute_force, legal_routes, tiny_instance
+from oracles.pdptw import brute_force, force, legal_routes, short_routes, tiny_instance
 from tightgap.core.deadline import Deadline
-from tightgap.instances.pdptw import PdptwInstance
 from tightgap.models.pdptw import build_model, solution_of, tree
 from tightgap.models.pdptw.exact import ExactPricer
 from tightgap.models.pdptw.forward import Prices
@@ -65,15 +64,6 @@ def test_three_half_routes_over_three_requests_are_cut():
     assert violated_cuts(served, np.array([0.5, 0.5, 0.5, 1.0]), 5).tolist() == [[0, 1, 2]]
 
 
-def short_routes(seed):
-    """Seven requests of which a route serves at most two, which makes the LP fractional."""
-    distance = np.random.default_rng(seed).uniform(5, 10, (15, 15))
-    distance[0] += 20
-    times = {"early": np.zeros(15), "late": np.full(15, 5), "service": np.zeros(15), "load": np.zeros(15)}
-    objective = "distance" if seed % 2 else "vehicles"
-    return PdptwInstance(distance=distance, travel=np.ones((15, 15)), objective=objective, **times)
-
-
 @pytest.mark.parametrize("cuts", [True, False])
 def test_cuts_and_branching_each_close_a_fractional_lp(cuts, monkeypatch):
     monkeypatch.setattr(tree, "_CUTS_A_ROUND", 20 * cuts)
@@ -83,6 +73,17 @@ def test_cuts_and_branching_each_close_a_fractional_lp(cuts, monkeypatch):
         assert [item.bound for item in result.objectives] == pytest.approx(brute_force(instance))
         sources.add(result.objective("distance").bound_source)
     assert "branch and price" in sources
+
+
+def test_forcing_takes_tiny_cases_through_pricing_branching_and_the_caps():
+    seen = set()
+    for seed in range(60):
+        with pytest.MonkeyPatch.context() as monkeypatch:
+            force(monkeypatch, seed)
+            result = tightgap.solve(tiny_instance(seed), method="exact", iterations=40, threads=1)
+        seen |= {*result.notes, *(item.bound_source for item in result.objectives)}
+    caps = {tree.CAPPED, "The search tree reached its memory cap."}
+    assert seen >= {"ng-route relaxation", "set partitioning LP", "branch and price", *caps}
 
 
 def test_the_compact_model_agrees_with_brute_force():

@@ -1,5 +1,6 @@
 import math
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from tightgap.heuristics.pdptw.ils import IteratedLocalSearch
 from tightgap.heuristics.pdptw.insertion import insert_all
 from tightgap.heuristics.pdptw.neighbourhoods import Move, best_move, make_move
 from tightgap.heuristics.pdptw.plan import network_of, plan_of
+from tightgap.heuristics.pdptw.simple import simple_routes
+from tightgap.heuristics.pdptw.time_warp import WARPED_VISIT, insert_late
 from tightgap.hybrid.pdptw.board import Board
 from tightgap.hybrid.pdptw.recombining import recombine
 from tightgap.hybrid.run import Run
@@ -51,6 +54,47 @@ def test_insertion_is_legal_without_the_triangle_inequality():
             network, plan, np.arange(1, size + 1), np.arange(size), network.vehicle_cost, random_state(0)
         )
         assert length_if_legal(instance, plan.lists()) == pytest.approx(plan.distance)
+
+
+def penalised(instance, route, weight):
+    """Distance plus weighted time warp, by driving the route."""
+    if instance.load[list(route)].cumsum().max() > instance.capacity:
+        return math.inf
+    time, cost = instance.early[0], 0.0
+    for tail, head in pairwise((0, *route, 0)):
+        start = max(time + instance.service[tail] + instance.travel[tail, head], instance.early[head])
+        time = min(start, instance.late[head])
+        cost += instance.distance[tail, head] + weight * (start - time)
+    return cost
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_insertion_with_time_warp_finds_the_place_that_trying_every_pair_finds(seed):
+    travel = np.random.default_rng(seed).uniform(0, 90, (21, 21))
+    instance = replace(tightgap.generate("pdptw", 10, seed), travel=travel)
+    network, route = network_of(instance), ()
+    for pickup in range(1, 11):
+        best = min(penalised(instance, tried, 3) for tried in every_insertion(route, pickup, pickup + 10))
+        plan = plan_of(network, [route], 1)
+        warped = np.zeros(len(plan.visits), WARPED_VISIT)
+        assert insert_late(network, plan, warped, np.array([pickup]), np.arange(1), 3.0, 0.0, random_state(0))
+        (route,) = plan.lists()
+        assert penalised(instance, route, 3) == pytest.approx(best)
+    assert not plan.legal
+
+
+def test_the_simple_plan_nests_requests_where_the_fleet_has_no_time_for_them_in_turn():
+    times = np.array([0, 1, 2, 3, 4])
+    instance = replace(
+        tightgap.generate("pdptw", 2),
+        travel=np.ones((5, 5)),
+        service=0 * times,
+        early=times,
+        fleet=1,
+        late=np.array([9, 1, 2, 3, 4]),
+    )
+    assert simple_routes(instance) == [(1, 2, 3, 4)]
+    assert simple_routes(replace(instance, capacity=instance.load.max())) is None
 
 
 @pytest.mark.parametrize("move", Move)
