@@ -8,6 +8,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray, RandomState
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import below, uniform
+from ...core.rounding import LARGEST_TOLERANCE, RELATIVE_TOLERANCE
 from ...instances.crew.arrays import DutyData
 from ...instances.crew.evaluation import BREACH
 from .moves import Neighbours, Outcome, apply, bad_links, evaluate, propose, propose_cut
@@ -28,6 +29,8 @@ class Cooling(NamedTuple):
     """Whether an unused slot may become a duty."""
     all_slots: bool = False
     """Whether an unused slot is a breach."""
+    least_price: float = 0.0
+    """Of a second's breach, whatever the temperature."""
 
 
 class Tally(NamedTuple):
@@ -66,7 +69,9 @@ def anneal(
             allowed = 0.12 * len(plan.length) * (0.9 - progress)
             step = 1 + 20 * stage / cooling.moves
             price = figures[BREACH_PRICE] * (step if faulty > max(0.0, allowed) else 1 / step)
-            figures[BREACH_PRICE] = min(max(price, temperature / 1000), temperature * 100)
+            figures[BREACH_PRICE] = max(
+                min(max(price, temperature / 1000), temperature * 100), cooling.least_price
+            )
     return figures[DONE] >= cooling.moves or (cooling.repair and figures[LEGAL] > 0)
 
 
@@ -104,7 +109,9 @@ def _stage(
         faulty += plan.breach[slot] > 0
         unused = slot if plan.length[slot] == 0 and cooling.opens else unused
     for _ in range(moves):
-        if breach == 0 and energy < tally.figures[BEST] - 1e-9 * abs(energy):
+        if breach == 0 and energy < tally.figures[BEST] - min(
+            RELATIVE_TOLERANCE * abs(energy), LARGEST_TOLERANCE
+        ):
             tally.figures[BEST], tally.figures[LEGAL] = energy, 1
             for trip in range(len(tally.best)):
                 tally.best[trip] = plan.duty_of[trip]

@@ -19,6 +19,8 @@ Duties: TypeAlias = Sequence[Sequence[int]]
 Step: TypeAlias = Generator[None, None, list[list[int]] | None]
 _HOT, _COLD = 0.015, 0.0007
 """Temperatures, like the price of a second's breach, are shares of a duty's mean cost."""
+_HUGE = 1000
+"""A cost this many times the usual one sets a temperature at which the usual ones count for nothing."""
 
 
 class DutySearch:
@@ -61,11 +63,33 @@ class DutySearch:
     def improve(self, duties: Duties, count_first: bool, moves: int, heat: float = 1.0) -> Step:
         """The best legal plan met while annealing from one. With `count_first`, none has more duties."""
         opens = not count_first
-        plan = plan_of(self._data, duties, len(duties) + 2 * (opens and not self._fixed_count))
+
+        def opened(duties: Duties) -> Plan:
+            return plan_of(self._data, duties, len(duties) + 2 * (opens and not self._fixed_count))
+
+        def cooling(scale: float) -> Cooling:
+            return Cooling(moves, scale * _HOT * heat, scale * _COLD, False, opens, self._fixed_count)
+
+        plan = opened(duties)
         scale = _mean_cost(plan)
-        hot, cold = scale * _HOT * heat, scale * _COLD
-        cooling = Cooling(moves, hot, cold, False, opens, self._fixed_count)
-        return (yield from self._cool(plan, cooling, hot / 100))
+        uneven = scale > _HUGE * self._usual_cost(plan)
+        moves //= 1 + uneven
+        best = yield from self._cool(plan, cooling(scale), cooling(scale).hot / 100)
+        if uneven and best:
+            # A huge cost that is left must not buy breaches while the small ones are annealed.
+            plan = opened(best)
+            price = float(plan.cost.max()) if _mean_cost(plan) > _HUGE * self._usual_cost(plan) else 0.0
+            fine = cooling(self._usual_cost(plan))._replace(least_price=price)
+            best = yield from self._cool(plan, fine, max(price, fine.hot / 100))
+        return best
+
+    def _usual_cost(self, plan: Plan) -> float:
+        """The mean of what duties cost beyond `per_duty`, without those that dwarf the cheapest."""
+        costs = plan.cost[plan.length > 0] - self._data.weights.per_duty
+        costs = costs[costs > 0]
+        if not len(costs):
+            return _mean_cost(plan)
+        return float(costs[costs <= _HUGE * np.quantile(costs, 0.25, method="lower")].mean())
 
     def _cool(self, plan: Plan, cooling: Cooling, breach_price: float) -> Step:
         tally = new_tally(plan, breach_price)

@@ -6,6 +6,7 @@ from ...instances.crew.output import crew_files, describe_crew, instance_files, 
 from ...instances.crew.reader import generate_crew, read_crew
 from ..problems import Problem, lazy_methods
 from .first_bounds import first_bounds
+from .first_plan import first_plan
 
 PROBLEM = Problem[CrewInstance, CrewSolution](
     read=read_crew,
@@ -19,5 +20,6 @@ PROBLEM = Problem[CrewInstance, CrewSolution](
     describe=describe_crew,
     solution_files=crew_files,
     first_bounds=first_bounds,
+    first_plan=first_plan,
     methods=lazy_methods(f"{__name__}.methods", "hybrid", "exact", "heuristic", "ace"),
 )

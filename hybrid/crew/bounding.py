@@ -16,6 +16,8 @@ SOURCE = "set partitioning LP"
 _CERTIFY_EVERY = 25
 _COUNT_PRICE = 100
 """The most that the cost LP will pay to save a duty, in duties."""
+_SCALE_RANGE = 16
+"""The cost LP starts anew when the best plan's cost has grown or shrunk by this factor."""
 
 
 class Bounding:
@@ -25,6 +27,7 @@ class Bounding:
         self.fewer = counting(exchange.data, peak_trips(exchange.instance), self.random)
         self._roots = [self.fewer]
         self._polished: set[Counts] = set()
+        self._total = 0.0
 
     @cached_property
     def cheaper(self) -> Relaxation:
@@ -34,11 +37,26 @@ class Bounding:
         total = exchange.cost
         if total is None:
             total = float(exchange.costed(used.lists()).costs.mean()) * exchange.fewest if used.size else 0.0
-        total = max(total, least_pay(exchange.instance, exchange.fewest)) or 1.0
-        root = costing(exchange.data, total, exchange.fewest, self.random)
+        self._total = max(total, least_pay(exchange.instance, exchange.fewest)) or 1.0
+        root = costing(exchange.data, self._total, exchange.fewest, self.random)
         root.add(used)
         self._roots.append(root)
         return root
+
+    @property
+    def out_of_scale(self) -> bool:
+        """Whether the best plan has shed a huge cost, or taken one on, since the cost LP was scaled."""
+        cost = self._exchange.cost
+        return bool(cost) and not cost / _SCALE_RANGE < self._total < cost * _SCALE_RANGE
+
+    def rescale(self) -> None:
+        """The LP's steps and tolerances follow its scale, so one that is far off hides every real cost."""
+        old = self.cheaper
+        if self.out_of_scale:
+            del self.cheaper
+            self._roots.remove(old)
+            self._polished.clear()
+            self.cheaper.add(old.master.columns)
 
     def bound_duties(self, tolerance: float, rounds: int, deadline: Deadline) -> Iterator[None]:
         """Generate columns until the bound is as high as the LP can round up to."""

@@ -14,6 +14,7 @@ from ...models.crew.bounds import Counts, lagrangian_bound
 from ...models.crew.enumeration import all_duties, enumerate_duties
 from ...models.crew.pricing import Pricer, with_costs
 from ...models.master import best_partition
+from ...models.partitioning import Partition
 from .exchange import Exchange
 
 SOURCE = "MIP over all duties that could improve"
@@ -35,14 +36,18 @@ class Closing:
         counts = exchange.counts()
         if exchange.counted:
             ones = duties._replace(costs=np.ones(duties.size))
-            exchange.raise_duties(max(0.0, self._partition(ones, counts, deadline)), _ALL)
+            exchange.raise_duties(max(0.0, self._partition(ones, counts, deadline).bound), _ALL)
             if self._offers:
                 counts = exchange.counts()
-        bound = self._partition(duties, counts, deadline)
-        if bound == math.inf:
+        cheapest = self._partition(duties, counts, deadline)
+        if cheapest.bound == math.inf:
             exchange.refuse()
-        exchange.raise_cost(bound, _ALL, counts)
-        return not deadline.expired() and (exchange.run.closed() or not self._offers)
+        exchange.raise_cost(cheapest.bound, _ALL, counts)
+        if not self._offers:
+            return not deadline.expired()
+        if cheapest.finished:
+            exchange.settle(counts)
+        return exchange.settled
 
     def close_duties(self, pricer: Pricer, least: float, most: int, deadline: Deadline) -> None:
         """Find a plan with as few duties as the bound, or raise the bound by one. The pricer is costless."""
@@ -52,7 +57,7 @@ class Closing:
         duties = enumerate_duties(pricer, least + slack + 1e-9, most, deadline)
         if (
             duties is not None
-            and self._partition(with_costs(exchange.data, duties), counts, deadline) == math.inf
+            and self._partition(with_costs(exchange.data, duties), counts, deadline).bound == math.inf
         ):
             exchange.raise_duties(counts.most + 1, SOURCE)
 
@@ -63,18 +68,22 @@ class Closing:
         reach = max(exchange.run.bound("cost") - floor, 1e-3 * scale, exchange.step)
         while not deadline.expired() and reach < 1e6 * scale:
             # A plan that beats the best one beats it by a whole step.
-            needed = math.inf if exchange.cost is None else exchange.cost - exchange.step - floor
+            cost = math.inf if (best := exchange.cost) is None else best
+            needed = cost - exchange.step - floor
             reach = min(2 * reach, needed)
             duties = enumerate_duties(pricer, least + reach + 1e-9 * (scale + abs(floor)), most, deadline)
             if duties is None:
                 return
-            others = floor + reach + (exchange.step if reach == needed else 0)
-            exchange.raise_cost(min(self._partition(duties, counts, deadline), others), SOURCE, counts)
-            if reach == needed:
+            cheapest = self._partition(duties, counts, deadline)
+            others = cost if reach == needed else floor + reach
+            exchange.raise_cost(min(cheapest.bound, others), SOURCE, counts)
+            if cheapest.finished and (reach == needed or cheapest.bound < others):
+                exchange.settle(counts)
+            if reach == needed or exchange.settled:
                 return
 
-    def _partition(self, duties: Columns, counts: Counts, deadline: Deadline) -> float:
-        chosen, bound = best_partition(duties, self._trips, *counts, deadline)
-        if chosen is not None and self._offers:
-            self._exchange.offer(duties.take(chosen).lists())
-        return bound
+    def _partition(self, duties: Columns, counts: Counts, deadline: Deadline) -> Partition:
+        best = best_partition(duties, self._trips, *counts, deadline)
+        if best.chosen is not None and self._offers:
+            self._exchange.offer(duties.take(best.chosen).lists())
+        return best

@@ -8,6 +8,7 @@ from ...instances.clock import format_time
 from ...instances.crew import CrewInstance, CrewSolution
 from ...instances.crew.checker import check_duty
 from ...instances.timetable import Trip
+from ...instances.timetable.timetable import listed
 from ...models.crew.bounds import least_pay, peak_trips, workload
 
 if TYPE_CHECKING:
@@ -42,6 +43,22 @@ def fewest_duties(instance: CrewInstance) -> tuple[int, str]:
     """A bound, and its source."""
     at_peaks, for_work = int(peak_trips(instance).sum()), int(round_up(workload(instance)))
     return max((at_peaks, "peak service"), (max(1, for_work), "driving time"))
+
+
+def refuse_partition(instance: CrewInstance) -> NoReturn:
+    """Say that no legal duties make a plan. Only `crews`, or trips that are illegal alone, can cause that."""
+    alone = {trip.id: check_duty(instance, "", [trip]).violations for trip in instance.trips}
+    dependent = [trip for trip, broken in alone.items() if broken]
+    rules = sorted({violation.rule for broken in alone.values() for violation in broken})
+    exactly = "" if instance.crews is None else f"exactly {instance.crews} "
+    if dependent:
+        cause = (
+            f"These trips need others in their duty (rule {', '.join(rules)}), "
+            f"and cannot all have them: {listed(dependent)}."
+        )
+    else:
+        cause = "It takes more: raise crews."
+    raise Infeasible(f"no set of {exactly}legal duties holds every trip once. {cause}")
 
 
 def refuse_trips(instance: CrewInstance, trips: list[Trip]) -> NoReturn:

@@ -14,7 +14,11 @@ from .exchange import Duties, Exchange
 from .search_side import mend, new_search
 
 _FEW_DUTIES = 2000
-_MOST_DUTIES = 300_000
+"""With no more legal duties than this, the MIP over all of them comes first."""
+_FIRST_DUTIES, _MOST_DUTIES = 10_000, 300_000
+"""How many duties may be listed to close a gap: twice as many each round, up to the most."""
+_FIRST_ROUNDS, _LATER_ROUNDS = 150, 100
+"""Of column generation for each LP: before the first dive, and between dives."""
 
 
 def bound_side(exchange: Exchange) -> Iterator[None]:
@@ -39,21 +43,24 @@ class ModelSide:
         if self._closing.solve_outright(_FEW_DUTIES, deadline.part(0.3)):
             return
         if exchange.counted or exchange.cost is None:
-            yield from bounding.bound_duties(1e-3, 150, deadline.part(0.25))
+            yield from bounding.bound_duties(1e-3, _FIRST_ROUNDS, deadline.part(0.25))
         hoped = max(exchange.fewest, math.ceil(bounding.fewer.estimate() - 0.1))
-        yield from bounding.bound_cost(min(hoped, int(exchange.counts().most)), 2e-3, 150, deadline.part(0.4))
+        hoped = min(hoped, int(exchange.counts().most))
+        yield from bounding.bound_cost(hoped, 2e-3, _FIRST_ROUNDS, deadline.part(0.4))
         yield from self._dive(bounding.cheaper, [], math.inf, deadline.part(0.7))
         for effort in itertools.count():
-            most = min(_MOST_DUTIES, 10_000 << min(effort, 10))
+            most = min(_MOST_DUTIES, _FIRST_DUTIES << min(effort, 10))
             if exchange.cost is None and self._closing.solve_outright(most, deadline.part(0.3)):
                 return
             if exchange.counted and exchange.fewest < exchange.counts().most:
                 yield from self._work_on_duties(effort, most)
             yield from self._work_on_cost(effort, most)
+            if exchange.settled:
+                return
 
     def _work_on_duties(self, effort: int, most: int) -> Iterator[None]:
         exchange, bounding, root = self._exchange, self._bounding, self._bounding.fewer
-        yield from bounding.bound_duties(1e-4, 50, self._deadline.part(0.15))
+        yield from bounding.bound_duties(1e-4, _LATER_ROUNDS // 2, self._deadline.part(0.15))
         converged = exchange.fewest < exchange.counts().most and root.error < 1e-3
         if converged and (least := bounding.certify(root)) is not None:
             self._closing.close_duties(root.pricer, least, most, self._deadline.part(0.1, 2 + effort))
@@ -63,9 +70,11 @@ class ModelSide:
                 yield from self._dive_again(root, part)
 
     def _work_on_cost(self, effort: int, most: int) -> Iterator[None]:
-        exchange, bounding, root = self._exchange, self._bounding, self._bounding.cheaper
+        exchange, bounding = self._exchange, self._bounding
+        bounding.rescale()
+        root = bounding.cheaper
         duties = exchange.fewest + effort if exchange.cost is None else int(exchange.counts().most)
-        yield from bounding.bound_cost(duties, 1e-5, 100, self._deadline.part(0.4))
+        yield from bounding.bound_cost(duties, 1e-5, _LATER_ROUNDS, self._deadline.part(0.4))
         yield from bounding.polish(self._deadline.part(0.25))
         if (root.error < 1e-2 or len(root.data.start) <= MAX_TRIPS) and (
             least := bounding.certify(root)
@@ -74,7 +83,7 @@ class ModelSide:
             self._closing.close_cost(root.pricer, least, root.scale.duty, most, part)
         part = self._deadline.part(0.6)
         for _ in range(10 + 5 * effort):
-            if not part.expired():
+            if not (part.expired() or exchange.settled or bounding.out_of_scale):
                 yield from self._dive_again(root, part)
 
     def _dive_again(self, root: Relaxation, deadline: Deadline) -> Iterator[None]:

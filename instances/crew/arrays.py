@@ -91,7 +91,7 @@ def duty_data(instance: CrewInstance) -> DutyData:
         *_place_tables(instance),
         _lines_mix(list(lines), rules),
         succession,
-        _limits(instance),
+        duty_limits(instance),
         _weights(instance),
     )
 
@@ -161,7 +161,7 @@ def _lines_mix(lines: Sequence[str], rules: DutyRules) -> BoolArray:
     return (_grouped(lines, rules.line_groups) | (not rules.line_groups)) & rules.change_line
 
 
-def _limits(instance: CrewInstance) -> Limits:
+def duty_limits(instance: CrewInstance) -> Limits:
     """Each upper limit is cut down to what the others, and the length of the day, allow."""
     rules, trips = instance.rules.duty, instance.trips
     signing = _seconds(rules.sign_on) + _seconds(rules.sign_off)

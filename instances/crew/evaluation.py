@@ -48,9 +48,9 @@ def _with_changes(data: DutyData, before: int, after: int, cost: float) -> float
     if weights.vehicle_change + weights.line_change + weights.place_change > 0:
         cost += weights.vehicle_change * changes_vehicle(data, before, after)
         cost += weights.line_change * changes_line(data, before, after)
-        cost += weights.place_change * data.apart[data.destination[before], data.origin[after]]
+        cost += weights.place_change * bool(data.apart[data.destination[before], data.origin[after]])
     if len(data.succession):
-        cost += weights.succession * max(data.succession[before, after], 0.0)
+        cost += weights.succession * max(float(data.succession[before, after]), 0.0)
     return float(cost)
 
 

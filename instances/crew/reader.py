@@ -16,6 +16,8 @@ from ..timetable import Timetable, TimetableOptions, Trip, generate_timetable, r
 from .instance import CrewInstance
 
 MAX_ORLIB_TASKS = 5_000
+_NO_SPAN_LIMIT = 100_000
+"""Longer than any span of an OR-Library file, and the most that a rule takes."""
 _SECTIONS = ("duty", "duty_cost", "travel")
 _ORLIB_HEADER = re.compile(r"\s*\d+[ \t]+\d+[ \t]*(\n|$)")
 
@@ -57,13 +59,13 @@ def _parse_orlib(path: Path, text: str) -> tuple[Timetable, dict[tuple[str, str]
 
     def numbers(row: int, layout: str) -> list[int]:
         words = lines[row][1]
-        if len(words) != len(layout.split()) or not all(re.fullmatch(r"[0-9]{1,12}", word) for word in words):
+        if len(words) != len(layout.split()) or not all(re.fullmatch(r"[0-9]{1,16}", word) for word in words):
             raise error(row, f'"{" ".join(words):.40}" is not "{layout}". Write them as whole numbers.')
         return [int(word) for word in words]
 
     count, limit = numbers(0, "tasks limit")
-    if count > MAX_ORLIB_TASKS or limit > 100_000:
-        raise error(0, f"the limits are {MAX_ORLIB_TASKS:,} tasks and a span of 100,000. Check the header.")
+    if count > MAX_ORLIB_TASKS:
+        raise error(0, f"the limits are {MAX_ORLIB_TASKS:,} tasks and times below 60,000. Check the header.")
     if len(lines) <= count:
         raise error(-1, f"the file ends after {len(lines) - 1} of its {count} tasks. Add the others.")
     trips = []
@@ -79,7 +81,7 @@ def _parse_orlib(path: Path, text: str) -> tuple[Timetable, dict[tuple[str, str]
             raise error(row, f"tasks are numbered from 1 to {count}. Correct the succession.")
         if successions.setdefault((str(before), str(after)), cost) != cost:
             raise error(row, f"the succession from {before} to {after} has two costs. Keep one.")
-    return Timetable(path.stem, tuple(trips)), successions, _orlib_rules(limit)
+    return Timetable(path.stem, tuple(trips)), successions, _orlib_rules(min(limit, _NO_SPAN_LIMIT))
 
 
 def _orlib_rules(limit: int) -> Rules:

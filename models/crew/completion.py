@@ -79,15 +79,22 @@ def new_completion(data: DutyData) -> Completion:
     )
 
 
-def rounding_error(data: DutyData, table: Completion, duals: FloatArray) -> float:
-    """Each link of a duty adds two roundings, of numbers no larger than all of its terms together."""
-    weights, limits, trips = data.weights, data.limits, 1 + most_trips(data)
-    rates = 2 * (weights.paid + weights.waiting) + weights.overtime + weights.shortfall
-    link = weights.split + weights.vehicle_change + weights.line_change + weights.place_change
-    link += weights.succession * data.succession.max(initial=0)
-    terms = weights.per_duty + weights.overtime_curve.beyond + trips * link
-    terms += rates * (max(limits.max_spread, weights.guaranteed, limits.min_break) + 3 * table.tick)
-    return float((terms + np.sort(np.abs(duals))[-trips:].sum()) * (trips + 3) * 2.0**-23)
+def rounding_error(data: DutyData, duals: FloatArray, threshold: float) -> float:
+    """What the table can overstate a duty by, if its cost less duals is below `threshold`.
+
+    Each link adds two roundings, of numbers no larger than all of the duty's terms together. Its costs add up
+    to less than the threshold, its duals and its `refund`, however large a weight that it avoids.
+    """
+    if threshold == np.inf:
+        return 0.0
+    trips = 1 + most_trips(data)
+    terms = max(threshold, 0.0) + 2 * (np.sort(np.abs(duals))[-trips:].sum() + refund(data))
+    return float(terms * (trips + 3) * 2.0**-23)
+
+
+def refund(data: DutyData) -> float:
+    """What a duty's links charge for its required break, and its end gives back."""
+    return data.weights.waiting * data.limits.min_break * data.limits.break_required
 
 
 @inlined

@@ -29,7 +29,8 @@ class _Search(NamedTuple):
 
 def enumerate_duties(pricer: Pricer, threshold: float, most: int, deadline: Deadline) -> Columns | None:
     """All duties below `threshold` under the pricer's duals. None if they are too many, or time runs out."""
-    longest = most_trips(pricer.data)
+    longest, threshold = most_trips(pricer.data), threshold + 2 * pricer.noise
+    table = pricer.table_below(threshold)
     room = Columns(
         np.zeros(most + 1, np.int64), np.empty(most * min(longest, 40) + longest, np.int32), np.empty(most)
     )
@@ -41,7 +42,7 @@ def enumerate_duties(pricer: Pricer, threshold: float, most: int, deadline: Dead
         float(threshold),
     )
     for _ in range(1 + most * _STEPS_PER_DUTY // _SLICE):
-        if deadline.expired() or not _descend(pricer.data, pricer.table, pricer.duals, search, _SLICE):
+        if deadline.expired() or not _descend(pricer.data, table, pricer.duals, search, _SLICE):
             break
         depth, count = search.counters
         if depth < 0:

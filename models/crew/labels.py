@@ -155,7 +155,7 @@ def dominates(data: DutyData, label: Label, other: Label) -> bool:
         return False
     weights, longer = data.weights, label.work - other.work
     # `pay` is convex, so a lead with less work only grows; with more work, it shrinks at the steepest slope.
-    if longer > 0:
+    if longer >= 0:
         lead = other.linked - label.linked - (weights.paid + weights.overtime) * longer
     else:
         lead = other.paid - label.paid

@@ -14,7 +14,7 @@ from ...core.jit import inner, kernel
 from ...instances.crew.arrays import NEVER, DutyData, most_trips
 from ...instances.crew.evaluation import link_cost, measure, missing_time
 from ..columns import Columns
-from .completion import Completion, charge, fill_completion, new_completion, rounding_error
+from .completion import Completion, charge, fill_completion, new_completion, refund, rounding_error
 from .labels import (
     LABEL,
     begin,
@@ -40,7 +40,7 @@ class Priced(NamedTuple):
     best: float
     """The least value found, or the threshold."""
     least: float
-    """No legal duty has a lower value. It equals `best` when the width was enough."""
+    """No legal duty is lower by more than `Pricer.noise`. It equals `best` when the width was enough."""
 
 
 class _Labelling(NamedTuple):
@@ -66,21 +66,26 @@ class Pricer:
         self.table = new_completion(data)
         self.duals = np.zeros(len(data.start))
         self.max_width = max(1, MAX_LABELS // max(1, len(data.start)))
+        self.noise = refund(data) * (most_trips(data) + 4) * 2.0**-50
+        """What a duty's value can be out by, because a refund cancels digits."""
         self._phase = 0.0
 
     def set_duals(self, duals: FloatArray, deadline: Deadline) -> bool:
         """False if the deadline came first."""
         self.duals = duals.copy()
-        self.table = self.table._replace(error=rounding_error(self.data, self.table, duals))
         self._phase = (self._phase + _GOLDEN_RATIO) % 1
         return self._fill(int(self._phase * self.table.tick), deadline)
+
+    def table_below(self, threshold: float) -> Completion:
+        """The table whose estimates hold for the duties with a cost less duals below `threshold`."""
+        return self.table._replace(error=rounding_error(self.data, self.duals, threshold))
 
     def price(self, threshold: float, width: int, deadline: Deadline, window: int = NEVER) -> Priced | None:
         """The duties whose cost less duals is below `threshold`. None if the deadline came first.
 
         With a `window`, all of it concerns only the duties that start in so many last seconds of a tick.
         """
-        data, table = self.data, self.table
+        data, table = self.data, self.table_below(threshold)
         count, width = len(self.duals), min(width, self.max_width)
         state = _Labelling(
             np.empty(count * width + 3, LABEL),

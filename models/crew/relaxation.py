@@ -14,6 +14,8 @@ from .pricing import Priced, Pricer, with_costs
 
 _SWEEPS, _MOMENTUM = 32, 0.7
 _ROLLOUTS_PER_TRIP = 0.15
+_FULL_POOL, _TRIMMED_POOL = (16, 1000), (10, 500)
+"""Columns for each trip, and columns besides."""
 
 
 class Scale(NamedTuple):
@@ -40,8 +42,8 @@ class Relaxation(Generation):
         """False if the deadline came first."""
         master, count = self.master, len(self.data.start)
         master.solve(self._stiffness * self.scale.trip, _MOMENTUM, _SWEEPS)
-        if master.columns.size > 16 * count + 1000:
-            master.trim(10 * count + 500)
+        if master.columns.size > _FULL_POOL[0] * count + _FULL_POOL[1]:
+            master.trim(_TRIMMED_POOL[0] * count + _TRIMMED_POOL[1])
         self.rounds += 1
         # Far from the optimum any good columns will do. Near it, the few that narrow pricing misses count.
         width, window = (3, 0.3) if self.error > 0.03 or self.rounds < 20 else (14, 0.08)
@@ -66,7 +68,7 @@ class Relaxation(Generation):
         if priced is None:
             return None
         self.master.add(priced.columns)
-        return priced.least
+        return priced.least - self.pricer.noise
 
     def recentre(self, duals: FloatArray, count_dual: float) -> None:
         """Go on from better duals."""

@@ -34,7 +34,7 @@ def simplex_bounds(root: Relaxation, counts: Counts, known: float, deadline: Dea
         if not priced:
             return
         added = master.add(priced.columns)
-        bound = lagrangian_bound(duals, priced.least, counts)
+        bound = lagrangian_bound(duals, priced.least - pricer.noise, counts)
         if bound > best:
             best, centre, centre_count = bound, duals, threshold
             if bound > known:

@@ -76,6 +76,27 @@ def test_cost_by_term():
     assert check.values == {"duties": 1, "cost": 100 + work + overtime + 2 * 50 + split + 7 + 5 + 3}
 
 
+def test_a_place_group_allows_a_change_in_no_time_and_it_is_still_charged():
+    trips = [("a", "06:00", "07:00", "X", "Y"), ("b", "07:00", "08:00", "X", "Y")]
+    settings = {"trips": trips, "guaranteed_pay": 0, "duty_cost.place_change": 3}
+    assert verdict(["ab"], place_groups=[["X", "Y"]], **settings).values["cost"] == 140 + 3
+    for rule in ("never", "split", "travel"):
+        assert verdict(["ab"], change_place=rule, place_groups=[["X", "Y"]], **settings).feasible
+        assert not verdict(
+            ["ab"], change_place=rule, place_groups=[["X", "Z"], ["Z", "Y"]], **settings
+        ).feasible
+
+
+@pytest.mark.parametrize(("blocks", "legal"), [(("1", "1"), True), (("1", "2"), False), (("", ""), False)])
+def test_a_driver_may_ride_to_another_place_on_the_same_vehicle(blocks, legal):
+    trips = [
+        ("a", "06:00", "07:00", "X", "Y", "1", blocks[0]),
+        ("b", "07:10", "08:00", "X", "Y", "1", blocks[1]),
+    ]
+    assert not verdict(["ab"], trips=trips).feasible
+    assert verdict(["ab"], trips=trips, change_place_on_vehicle=True).feasible == legal
+
+
 def test_porto_alegre_costs_what_the_paper_says():
     trips = [("a", "06:00", "07:00", "X", "Y"), ("b", "07:45", "08:30", "Y", "X")]
     span, driving = 150, 105

@@ -39,7 +39,9 @@ def test_ace_returns_several_legal_plans_best_first():
     checks = [tightgap.check(instance, plan) for plan in result.details["plans"]]
     values = [tuple(check.values.values()) for check in checks]
     assert len(checks) == 4 and all(check.feasible for check in checks)
-    assert values == sorted(values) and values[0] == tuple(item.value for item in result.objectives)
+    returned = tuple(item.value for item in result.objectives)
+    assert values == sorted(values) and returned <= values[0]
+    assert (returned < values[0]) == any("simple first plan" in note for note in result.notes)
 
 
 @pytest.mark.parametrize(("name", "crews", "optimum"), [("csp50", 27, 3139), ("csp300", 133, 9026)])
@@ -54,6 +56,7 @@ def test_an_or_library_file_is_solved_for_exactly_so_many_crews(tmp_path):
     results = [tightgap.solve(tightgap.read("crew", path, crews=crews)) for crews in (1, 2, 3)]
     assert [result.objectives[0].value for result in results] == [None, 5, 0]
     assert results[0].status == "infeasible"
+    assert not any("empty runs" in sentence for sentence in results[1].assumptions)
 
 
 @pytest.mark.parametrize(
