@@ -26,6 +26,8 @@ CASES: dict[str, list[tuple[int, str | None]]] = {
     "pdptw": [(8, None), (50, None)],
 }
 """The size and the rules of each generated instance: one that is proved, and some that are not."""
+WHOLE_MODELS, THEIR_SIZE = ("chisman", "cp-sat"), 20
+"""These methods take one step, which on a larger instance lasts for hours."""
 
 
 def outcome(instance: Any, method: str, seed: int) -> str:
@@ -43,6 +45,8 @@ def lines(problem: str, timed: bool) -> Iterator[str]:
         for seed in SEEDS:
             instance = tightgap.generate(problem, size, seed, rules=rules)
             for method in problem_named(problem).methods:
+                if method in WHOLE_MODELS and size > THEIR_SIZE:
+                    continue
                 line = f"{problem} {size} {rules or '-'} {seed} {method}: {outcome(instance, method, seed)}"
                 if timed:
                     began = time.process_time()
