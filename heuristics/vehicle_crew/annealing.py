@@ -14,6 +14,7 @@ from ...core.deadline import Deadline, Pacer
 from ...core.jit import inlined, kernel
 from ...core.rng import uniform
 from ...instances.vehicle_crew.arrays import JointData, Schedule
+from ...instances.vehicles.arrays import charge
 from .moves import near_predecessors, random_move
 from .plan import (
     BUS,
@@ -22,9 +23,10 @@ from .plan import (
     EXCESS,
     NEXT,
     Plan,
+    beats,
     begin,
+    breaks_task,
     is_legal,
-    is_tied,
     new_plan,
     schedule_of,
     settle_blocks,
@@ -37,6 +39,11 @@ HOT, WARM, MILD, COLD = 0.03, 0.015, 0.006, 0.002
 """Temperatures, as shares of a duty's cost."""
 _LEGAL_SHARE = 0.3
 _LEAST_SLICES = 40
+_DOMINANCE = 100
+"""A duty that costs this many times most terms of the cost does so because of a huge weight."""
+_REACH = 50
+"""Beside a huge weight, an illegal plan may undercut the best legal one by this many times those terms."""
+_USUAL_SECONDS = 1800
 
 
 class Found(NamedTuple):
@@ -49,10 +56,19 @@ class _Record(NamedTuple):
     cost: FloatArray  # (1,)
 
 
+class _Acceptance(NamedTuple):
+    temperature: float
+    penalty: float
+    """For each second of excess."""
+    reach: float
+    """How much less than the best legal plan an illegal one may cost."""
+
+
 class Annealer:
     def __init__(self, data: JointData, random: RandomState) -> None:
         self._data, self._random = data, random
         self._near = near_predecessors(data.bus)
+        self._terms = _usual_terms(data)
 
     def cool(
         self, start: Schedule, heat: float, moves: float, deadline: Deadline, free_blocks: bool
@@ -61,18 +77,22 @@ class Annealer:
         plan = new_plan(self._data, start)
         record = _Record(plan.nodes.copy(), np.full(1, math.inf))
         scale = max(total_cost(plan), 1e-9) / max(1, np.count_nonzero(start.driver < 0))
-        pacer, penalty = Pacer(deadline, 100 * min(plan.trips, 1000)), scale / 3600
+        reach, minor = math.inf, self._terms[self._terms < scale / _DOMINANCE]
         if is_legal(plan):
             record.cost[0] = total_cost(plan)
-            yield Found(start, record.cost[0])
-        done = 0
+            yield Found(schedule_of(plan.nodes, plan.trips), record.cost[0])
+            # The temperatures that suit a huge weight leave all else to chance, so only a hot run has them.
+            if heat < HOT and 2 * len(minor) >= len(self._terms) > 0:
+                scale, reach = float(minor.sum()), _REACH * float(minor.sum())
+        pacer, penalty, done = Pacer(deadline, 100 * min(plan.trips, 1000)), scale / 3600, 0
 
         def work(steps: int) -> float:
             nonlocal done
             temperature = scale * heat * (COLD / heat) ** max(done / moves, pacer.progress)
             steps = math.ceil(min(steps, moves / _LEAST_SLICES))
             done += steps
-            return _anneal(plan, record, self._near, free_blocks, temperature, penalty, steps, self._random)
+            acceptance = _Acceptance(temperature, penalty, reach)
+            return _anneal(plan, record, self._near, free_blocks, acceptance, steps, self._random)
 
         while not deadline.expired() and done < moves:
             known, legal = record.cost[0], pacer.run(work)
@@ -84,18 +104,31 @@ class Annealer:
             )
 
 
+def _usual_terms(data: JointData) -> FloatArray:
+    """About what each term of the cost adds to a duty that has it."""
+    bus, prices, weights = data.bus, data.prices, data.duty.weights
+    crew = [weights.per_duty, weights.paid * max(weights.guaranteed, _USUAL_SECONDS), prices.excess_duty]
+    crew += [rate * _USUAL_SECONDS for rate in (weights.overtime, weights.waiting, weights.shortfall)]
+    crew += [weights.split, weights.vehicle_change, weights.line_change, weights.place_change]
+    crew += [weights.idle_curve.beyond, weights.overtime_curve.beyond]
+    buses = [charge(tariff, _USUAL_SECONDS) for tariff in (bus.running, bus.waiting)]
+    buses += [prices.per_vehicle, prices.excess_block, bus.line_change]
+    terms = np.append(prices.crew_weight * np.array(crew), buses)
+    return terms[terms > 0]
+
+
 @kernel
 def _anneal(
     plan: Plan,
     record: _Record,
     near: IntArray,
     free_blocks: bool,
-    temperature: float,
-    penalty: float,
+    acceptance: _Acceptance,
     steps: int,
     random: RandomState,
 ) -> float:
-    """Try `steps` moves, with `penalty` for each second of excess. Returns the share spent on legal plans."""
+    """Try `steps` moves. Returns the share spent on legal plans."""
+    temperature, penalty, reach = acceptance
     current, legal = total_cost(plan) + penalty * plan.totals[0, EXCESS], 0
     for _ in range(steps):
         legal += is_legal(plan)
@@ -104,9 +137,10 @@ def _anneal(
             settle_duties(plan)
             cost = total_cost(plan)
             value = cost + penalty * plan.totals[0, EXCESS]
-            if value <= current or uniform(random) < math.exp((current - value) / temperature):
+            accepted = value <= current or uniform(random) < math.exp((current - value) / temperature)
+            if accepted and (record.cost[0] - cost <= reach or is_legal(plan)):
                 current = value
-                if cost < record.cost[0] * (1 - 1e-9) and is_legal(plan):
+                if cost < record.cost[0] and beats(cost, record.cost[0]) and is_legal(plan):
                     record.cost[0] = cost
                     for trip in range(plan.trips):
                         record.nodes[BUS + NEXT, trip] = plan.nodes[BUS + NEXT, trip]
@@ -120,17 +154,14 @@ def _anneal(
 def _is_sound(plan: Plan) -> bool:
     """Whether the changed links are possible, and each task still has one driver."""
     pieces = plan.pieces
-    if plan.totals[0, CLASH] > plan.totals[1, CLASH]:
+    if plan.totals[0, CLASH] > plan.totals[1, CLASH] or breaks_task(plan):
         return False
     for side in (DRIVER, BUS):
         for entry in range(plan.counts[side]):
             trip = plan.changed[side, entry]
             after = plan.nodes[DRIVER + NEXT, trip]
-            if trip < plan.trips and after != plan.nodes[BUS + NEXT, trip]:
-                if is_tied(plan, trip):
+            if trip < plan.trips and after >= 0 and after != plan.nodes[BUS + NEXT, trip]:
+                needed = pieces.least_gap[pieces.destination[trip], pieces.origin[after]]
+                if pieces.start[after] - pieces.end[trip] < min(needed, pieces.limits.same_vehicle_gap):
                     return False
-                if after >= 0:
-                    gap = pieces.start[after] - pieces.end[trip]
-                    if gap < pieces.least_gap[pieces.destination[trip], pieces.origin[after]]:
-                        return False
     return True

@@ -15,6 +15,7 @@ from .plan import (
     NEXT,
     PREVIOUS,
     Plan,
+    beats,
     begin,
     bus_cost,
     empty_head,
@@ -104,8 +105,10 @@ def descend(
         trip, other = below(random, plan.trips), below(random, plan.trips + 1)
         begin(plan)
         if not _move_trip(plan, trip, other, swaps):
+            undo(plan)
             continue
-        promising = _bus_value(plan, penalties) < bus_value * (RHO if method == DRVVI else 1 - 1e-9)
+        moved = _bus_value(plan, penalties)
+        promising = moved < RHO * bus_value if method == DRVVI else beats(moved, bus_value)
         undo(plan)
         if promising or method == PERTURBATION:
             budget -= _REBUILDING
@@ -113,7 +116,7 @@ def descend(
             begin(plan)
             _move_trip(plan, trip, other, swaps)
             _rebuild_duties(plan, waiting, pending, penalties.excess)
-            if method != DRVVI or value_of(plan, penalties) < value * (1 - 1e-9):
+            if method != DRVVI or beats(value_of(plan, penalties), value):
                 return 0, True
             copy_plan(spare, plan)
     return failures, False
@@ -126,10 +129,21 @@ def _move_trip(plan: Plan, trip: int, other: int, swaps: bool) -> bool:
     target = plan.nodes[BUS + HEAD, other] if other < plan.trips else empty_head(plan, BUS)
     if own == target:
         return False
-    transfer(plan, BUS, trip, trip, target)
+    _transfer_linked(plan, trip, target)
     if swaps and other < plan.trips:
-        transfer(plan, BUS, other, other, own)
+        _transfer_linked(plan, other, own)
     return settle_blocks(plan)
+
+
+@inner
+def _transfer_linked(plan: Plan, trip: int, head: int) -> None:
+    """Move a trip to another block, with those that the timetable links to it."""
+    bus, first, last = plan.data.bus, trip, trip
+    while bus.previous_trip[first] >= 0:
+        first = bus.previous_trip[first]
+    while bus.next_trip[last] >= 0:
+        last = bus.next_trip[last]
+    transfer(plan, BUS, first, last, head)
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.rng import random_state
 from .descents import DRVVI, DRVVP, PERTURBATION, Penalties, descend, saved, value_of
-from .plan import BUS, NEXT, Plan
+from .plan import BUS, NEXT, Plan, beats
 from .tabu import tabu_search
 
 ILS_MAX = 50
@@ -35,7 +35,7 @@ class IlsVndBtra:
             for _ in range((level + 2) * self._free_blocks):
                 descend(plan, self._spare, PERTURBATION, False, self._penalties, 100, _SLICE, self._random)
             yield from self._vnd()
-            if self._value() < best_value * (1 - 1e-9):
+            if beats(self._value(), best_value):
                 best, best_value, level, failures = saved(plan), self._value(), 0, 0
             else:
                 plan.nodes[:], plan.ledger[:], plan.totals[:] = best
@@ -59,7 +59,7 @@ class IlsVndBtra:
             before = self._value()
             yield from search(False)
             yield from search(True)
-            if self._value() >= before * (1 - 1e-9):
+            if not beats(self._value(), before):
                 return improved
             improved = True
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import IntArray, RandomState
 from ...core.jit import inlined, inner
 from ...core.rng import below, uniform
-from ...instances.vehicles.arrays import BusData, standing
+from ...instances.vehicles.arrays import BusData, may_link, standing
 from .plan import BUS, DRIVER, HEAD, NEXT, PREVIOUS, Plan, empty_head, swap_tails
 
 NEIGHBOURS = 24
@@ -94,9 +94,14 @@ def _bring_buses(plan: Plan, random: RandomState) -> bool:
         if before < plan.trips and trip >= 0:
             if trip <= before or bus.start[trip] < bus.end[before]:
                 return False
-            if uniform(random) < eagerness and standing(bus, before, trip) >= bus.layover[before]:
+            if uniform(random) < eagerness and _can_wait(bus, before, trip):
                 _join_buses(plan, before, trip)
     return True
+
+
+@inlined
+def _can_wait(bus: BusData, before: int, after: int) -> bool:
+    return standing(bus, before, after) >= bus.layover[before] and may_link(bus, before, after)
 
 
 @inner
@@ -105,7 +110,7 @@ def _join_buses(plan: Plan, before: int, trip: int) -> None:
     bus, other, tail = plan.data.bus, plan.nodes[BUS + PREVIOUS, trip], plan.nodes[BUS + NEXT, before]
     if other != before:
         swap_tails(plan, BUS, before, other)
-        if other < plan.trips and tail >= 0 and standing(bus, other, tail) < bus.layover[other]:
+        if other < plan.trips and tail >= 0 and not _can_wait(bus, other, tail):
             swap_tails(plan, BUS, other, empty_head(plan, BUS))
 
 

@@ -10,10 +10,20 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
+from ...core.rounding import LARGEST_TOLERANCE, RELATIVE_TOLERANCE
 from ...instances.crew.arrays import DutyData
-from ...instances.crew.evaluation import BREACH, measure
+from ...instances.crew.evaluation import measure
 from ...instances.vehicle_crew.arrays import JointData, Schedule, piece_end, piece_start
-from ...instances.vehicles.arrays import DIRECT, IMPOSSIBLE, VIA_DEPOT, bus_link, chains, standing
+from ...instances.vehicles.arrays import (
+    DIRECT,
+    IMPOSSIBLE,
+    VIA_DEPOT,
+    BusData,
+    bus_link,
+    chains,
+    may_link,
+    standing,
+)
 
 # The rows of `Plan.nodes`. The first six are a side plus NEXT, PREVIOUS or HEAD; the rest describe the piece.
 BUS, DRIVER = 0, 3
@@ -25,6 +35,10 @@ BUS_COST, CLASH, RETURNS, DUTY_COST, EXCESS, SPLITS = range(6)
 _WRITES, _BOOKINGS, _STALE = 1, 2, 4
 _LONGEST_CLASH = 86_400
 _MOST_CHANGES = 32
+_CANCELLATION = 1000.0
+"""A total is summed anew when a term leaves it that is this many times what remains."""
+_DRIFT = 1e-13
+"""How far, relatively, a total may have drifted from the sum of its terms."""
 
 
 class Plan(NamedTuple):
@@ -44,6 +58,16 @@ class Plan(NamedTuple):
 
 
 def new_plan(data: JointData, schedule: Schedule) -> Plan:
+    """The schedule's blocks and duties, except that every task has one driver."""
+    plan = _priced(data, schedule)
+    broken = (plan.pieces.destination == data.aboard) & (schedule.driver != schedule.bus)
+    if not broken.any():
+        return plan
+    driver = np.where(np.isin(schedule.driver, schedule.bus[broken]), -1, schedule.driver)
+    return _priced(data, Schedule(schedule.bus, np.where(broken, schedule.bus, driver)))
+
+
+def _priced(data: JointData, schedule: Schedule) -> Plan:
     trips = len(data.relief)
     size, room = 2 * trips + 2, 32 * trips + 256
     nodes = np.full((10, size), -1)
@@ -101,6 +125,13 @@ def total_cost(plan: Plan) -> float:
 
 
 @inlined
+def beats(value: float, other: float) -> bool:
+    """Whether `value` is lower by more than rounding."""
+    margin = min(RELATIVE_TOLERANCE, max(LARGEST_TOLERANCE / max(other, 1.0), _DRIFT))
+    return value < other * (1 - margin)
+
+
+@inlined
 def is_legal(plan: Plan) -> bool:
     return plan.totals[0, EXCESS] + plan.totals[0, CLASH] == 0
 
@@ -109,6 +140,18 @@ def is_legal(plan: Plan) -> bool:
 def is_tied(plan: Plan, node: int) -> bool:
     """Whether the trip's driver must stay with the bus."""
     return plan.nodes[DESTINATION, node] == plan.data.aboard
+
+
+@inlined
+def breaks_task(plan: Plan) -> bool:
+    """After `settle_blocks`: whether the move takes a driver off a bus that does not stand for a relief."""
+    nodes = plan.nodes
+    for side in (DRIVER, BUS):
+        for entry in range(plan.counts[side]):
+            node = plan.changed[side, entry]
+            if is_tied(plan, node) and nodes[DRIVER + NEXT, node] != nodes[BUS + NEXT, node]:
+                return True
+    return False
 
 
 @inlined
@@ -157,15 +200,27 @@ def swap_tails(plan: Plan, side: int, one: int, other: int) -> None:
 
 @inner
 def settle_blocks(plan: Plan) -> bool:
-    """Price the changed links and cut their pieces. False if a block or duty is out of order."""
+    """Price the changed links and cut their pieces.
+
+    False if a block or duty is out of order, or a block mixes modes or parts a stated link. So a plan that
+    starts without these faults never has them.
+    """
     for side in (BUS, DRIVER):
         for entry in range(plan.counts[side]):
             node = plan.changed[side, entry]
-            if node < plan.trips and 0 <= plan.nodes[side + NEXT, node] <= node:
+            following = plan.nodes[side + NEXT, node]
+            if node < plan.trips and 0 <= following <= node:
+                return False
+            if side == BUS and node < plan.trips and _is_barred(plan.data.bus, node, following):
                 return False
     for entry in range(plan.counts[BUS]):
         _price_link(plan, plan.changed[BUS, entry])
     return True
+
+
+@inlined
+def _is_barred(bus: BusData, trip: int, following: int) -> bool:
+    return bus.next_trip[trip] >= 0 if following < 0 else not may_link(bus, trip, following)
 
 
 @inner
@@ -237,16 +292,14 @@ def _price_link(plan: Plan, node: int) -> None:
 
 @inner
 def price_duty(plan: Plan, head: int) -> None:
-    pieces, trip, length, split, torn = plan.pieces, plan.nodes[DRIVER + NEXT, head], 0, False, 0
+    pieces, trip, length, split = plan.pieces, plan.nodes[DRIVER + NEXT, head], 0, False
     while trip >= 0:
         plan.scratch[length], after = trip, plan.nodes[DRIVER + NEXT, trip]
         split |= after >= 0 and pieces.start[after] - pieces.end[trip] >= pieces.limits.min_split
-        # A trip that takes no time can slip into the middle of a task without overlapping it.
-        torn += is_tied(plan, trip) and after != plan.nodes[BUS + NEXT, trip]
         trip, length = after, length + 1
     cost, excess, lack = measure(pieces, plan.scratch, length)
     _book(plan, DUTY_COST, head, cost)
-    _book(plan, EXCESS, head, float(excess + lack or BREACH * torn))
+    _book(plan, EXCESS, head, float(excess + lack))
     _book(plan, SPLITS, head, 1.0 if split else 0.0)
 
 
@@ -264,3 +317,13 @@ def _book(plan: Plan, row: int, node: int, value: float) -> None:
         plan.bookings[entry, 0], plan.bookings[entry, 1], plan.bookings[entry, 2] = row, node, old
         plan.counts[_BOOKINGS], plan.ledger[row, node] = entry + 1, value
         plan.totals[0, row] += value - old
+        if row in (BUS_COST, DUTY_COST) and old > _CANCELLATION * plan.totals[0, row]:
+            _sum_again(plan, row)
+
+
+@inner
+def _sum_again(plan: Plan, row: int) -> None:
+    total = 0.0
+    for node in range(plan.ledger.shape[1]):
+        total += plan.ledger[row, node]
+    plan.totals[0, row] = total

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.arrays import IntArray
 from ...core.jit import inner, kernel
 from .descents import Penalties, saved, value_of
-from .plan import DRIVER, EXCESS, HEAD, NEXT, Plan, begin, empty_head, undo
+from .plan import DRIVER, EXCESS, HEAD, NEXT, Plan, beats, begin, empty_head, undo
 from .tasks import penalised, settle, starts_task, task_end, transfer
 
 BT_MAX = 50
@@ -29,12 +29,12 @@ def tabu_search(plan: Plan, swaps: bool, penalties: Penalties, draw: np.random.G
     while iteration - last_success < BT_MAX:
         iteration += 1
         aspiration = best_value - (value_of(plan, penalties) - penalised(plan, penalties.excess))
-        limits = (penalty, penalties.excess, aspiration * (1 - 1e-9))
+        limits = (penalty, penalties.excess, aspiration)
         moved = _best_move(plan, swaps, frozen_until > iteration, limits, int(draw.integers(plan.trips)))
         if moved[0] < 0:
             break
         frozen_until[[trip for trip in moved if trip < plan.trips]] = iteration + 1 + draw.integers(*_TENURE)
-        if value_of(plan, penalties) < best_value * (1 - 1e-9):
+        if beats(value_of(plan, penalties), best_value):
             best, best_value, last_success = saved(plan), value_of(plan, penalties), iteration
         legal += plan.totals[0, EXCESS] == 0
         if iteration % _ADAPT_EVERY == 0:
@@ -69,9 +69,8 @@ def _best_move(
             if exists and plan.nodes[DRIVER + HEAD, other] != plan.nodes[DRIVER + HEAD, task]:
                 tried += 1
                 if _move(plan, task, other):
-                    allowed = (
-                        not (frozen[task] or (swaps and frozen[other]))
-                        or penalised(plan, nominal) < aspiration
+                    allowed = not (frozen[task] or (swaps and frozen[other])) or beats(
+                        penalised(plan, nominal), aspiration
                     )
                     if allowed and penalised(plan, penalty) < least:
                         chosen, least = (task, other), penalised(plan, penalty)

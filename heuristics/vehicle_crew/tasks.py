@@ -16,6 +16,7 @@ from .plan import (
     PREVIOUS,
     Plan,
     begin,
+    breaks_task,
     is_tied,
     new_plan,
     settle_blocks,
@@ -57,8 +58,8 @@ def transfer(plan: Plan, side: int, first: int, last: int, head: int) -> None:
 
 @inner
 def settle(plan: Plan) -> bool:
-    """Price the move since `begin`. False, with the move undone, if it puts trips out of order."""
-    if not settle_blocks(plan):
+    """Price the move since `begin`. False, with the move undone, if it disorders trips or breaks a task."""
+    if not settle_blocks(plan) or breaks_task(plan):
         undo(plan)
         return False
     settle_duties(plan)
@@ -109,8 +110,7 @@ def _assign(plan: Plan, waiting: IntArray, pending: IntArray, penalty: float) ->
 
 
 def one_duty_a_task(data: JointData, blocks: IntArray) -> Plan:
-    destinations = new_plan(data, Schedule(blocks, blocks)).pieces.destination
-    return new_plan(data, Schedule(blocks, np.where(destinations == data.aboard, blocks, -1)))
+    return new_plan(data, Schedule(blocks, np.full_like(blocks, -1)))
 
 
 def greedy_duties(plan: Plan, penalty: float) -> Iterator[None]:

@@ -10,7 +10,7 @@ from ...core.jit import inlined
 from ..crew import CrewInstance
 from ..crew.arrays import DutyData, duty_data, restricted
 from ..timetable import Trip
-from ..vehicles.arrays import DIRECT, BusData, bus_data, standing, successors
+from ..vehicles.arrays import DIRECT, BusData, bus_data, deadhead_time, standing, successors
 from .instance import VehicleCrewInstance
 
 
@@ -65,7 +65,7 @@ def _duty_data(instance: VehicleCrewInstance, bus: BusData) -> DutyData:
     opens = bus.start.min(initial=0) - bus.pull_out.max(initial=0) - 1
     closes = bus.end.max(initial=0) + bus.pull_in.max(initial=0)
     day = Trip("", int(opens), int(closes), depot.name, depot.name)
-    crew = CrewInstance(replace(depot.timetable, trips=(day, *instance.trips)), instance.rules)
+    crew = CrewInstance(replace(depot.timetable, trips=(day, *instance.trips)), instance.rules, in_order=True)
     data = restricted(duty_data(crew), np.arange(len(instance.trips)) + 1)
     number = {stop: position for position, stop in enumerate(crew.stops)}
     places = [number[stop] for stop in (*instance.crew.stops, depot.name)]
@@ -98,5 +98,5 @@ def piece_end(data: JointData, trip: int, following: int, way: int) -> tuple[int
         return bus.end[trip] + bus.pull_in[stop], data.depot
     if standing(bus, trip, following) < data.relief[trip]:
         return bus.start[following], data.aboard
-    deadhead = bus.deadhead[stop, bus.origin[following]]
-    return bus.end[trip] + deadhead, bus.origin[following] if deadhead else stop
+    moves = bus.deadhead[stop, bus.origin[following]] > 0
+    return bus.end[trip] + deadhead_time(bus, trip, following), bus.origin[following] if moves else stop

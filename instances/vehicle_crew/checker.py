@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from ..base import Check, Violation, coverage_violations
 from ..clock import format_time
-from ..crew.checker import DutyReport, check_duty
+from ..crew.checker import DutyReport, break_notes, check_duty
 from ..timetable import Trip
 from ..vehicles import VehicleSolution
 from ..vehicles.checker import check_vehicles
@@ -29,7 +29,7 @@ def check_vehicle_crew(instance: VehicleCrewInstance, solution: VehicleCrewSolut
     ]
     breakdown = _breakdown(instance, buses, reports)
     cost = breakdown["vehicle_cost"] + instance.rules.vehicle_crew.crew_weight * breakdown["crew_cost"]
-    return Check({"cost": cost}, tuple(violations), breakdown)
+    return Check({"cost": cost}, tuple(violations), breakdown, (*buses.notes, *break_notes(reports)))
 
 
 def duty_pieces(

@@ -81,6 +81,17 @@ class VehicleCrewInstance(Instance):
         return {trip.id: round(60 * minutes(trip.end)) for trip in self.trips}
 
     @cached_property
+    def longest_task(self) -> float:
+        """The seconds that a driver may drive on end, under every upper limit on a duty."""
+        rules = self.rules.duty
+        signing = round(60 * rules.sign_on) + round(60 * rules.sign_off)
+        limits = [(rules.max_spread, signing), (rules.max_work, signing)]
+        limits += [(rules.max_driving, 0), (rules.max_continuous_driving, 0)]
+        return min(
+            (round(60 * limit) - less for limit, less in limits if limit is not None), default=math.inf
+        )
+
+    @cached_property
     def caps(self) -> tuple[int, int]:
         """How many returns to the depot, and how many split duties, are free."""
         rules = self.rules.vehicle_crew

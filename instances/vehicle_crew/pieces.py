@@ -22,6 +22,25 @@ class Pieces(NamedTuple):
     """For a trip after which there is no relief, the bus's next."""
 
 
+class Ending(NamedTuple):
+    time: int
+    stop: str
+    pulls_in: bool = False
+    tied: bool = False
+
+
+def piece_ending(instance: VehicleCrewInstance, trip: Trip, following: Trip | None) -> Ending:
+    """How a trip's piece ends, if its bus works `following` next."""
+    vehicles = instance.vehicles
+    if following is None or (link := link_between(vehicles, trip, following)).via_depot:
+        return Ending(trip.end + vehicles.pull_in(trip.end_stop), vehicles.depot.name, pulls_in=True)
+    if link.legal and link.standing < instance.reliefs[trip.id]:
+        return Ending(following.start, following.start_stop, tied=True)
+    if link.legal and vehicles.travel.seconds(trip.end_stop, following.start_stop) != 0:
+        return Ending(trip.end + (link.deadhead or 0), following.start_stop)
+    return Ending(trip.end, trip.end_stop)
+
+
 def cut_blocks(instance: VehicleCrewInstance, blocks: Sequence[Block]) -> Pieces:
     vehicles, depot = instance.vehicles, instance.vehicles.depot.name
     pieces: dict[str, Trip] = {}
@@ -33,21 +52,16 @@ def cut_blocks(instance: VehicleCrewInstance, blocks: Sequence[Block]) -> Pieces
             if at_depot:
                 start = (trip.start - vehicles.pull_out(trip.start_stop), depot)
             following = trips[position] if position < len(trips) else None
-            link = following and link_between(vehicles, trip, following)
-            at_depot, end = not link or link.via_depot, (trip.end, trip.end_stop)
-            if at_depot:
-                end = (trip.end + vehicles.pull_in(trip.end_stop), depot)
-            elif link and following and link.legal:
-                if link.standing < instance.reliefs[trip.id]:
-                    tied[trip.id], end = following.id, (following.start, following.start_stop)
-                elif link.deadhead:
-                    end = (trip.end + link.deadhead, following.start_stop)
+            end = piece_ending(instance, trip, following)
+            at_depot = end.pulls_in
+            if end.tied and following:
+                tied[trip.id] = following.id
             pieces[trip.id] = replace(
                 trip,
                 start=start[0],
                 start_stop=start[1],
-                end=end[0],
-                end_stop=end[1],
+                end=end.time,
+                end_stop=end.stop,
                 block=block.id or str(number),
             )
     return Pieces(pieces, tied)

@@ -39,6 +39,7 @@ def task_instance(instance: VehicleCrewInstance, blocks: Sequence[Block]) -> Tas
     return TaskInstance(
         replace(instance.vehicles.depot.timetable, trips=tuple(map(_merged, tasks))),
         rules.model_copy(update={"duty": rules.duty.model_copy(update={"objective": "cost"})}),
+        in_order=True,
         whole=instance,
         members={task[0].id: [index[piece.id] for piece in task] for task in tasks},
     )
@@ -47,4 +48,4 @@ def task_instance(instance: VehicleCrewInstance, blocks: Sequence[Block]) -> Tas
 def _merged(pieces: Sequence[Trip]) -> Trip:
     first, last = pieces[0], pieces[-1]
     route = first.route if all(piece.route == first.route for piece in pieces) else ""
-    return replace(first, end=last.end, end_stop=last.end_stop, route=route)
+    return replace(first, end=last.end, end_stop=last.end_stop, route=route, next_trip="")

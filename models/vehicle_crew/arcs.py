@@ -55,11 +55,14 @@ def _add_pulls(builder: Builder, links: LinkTable) -> tuple[IntArray, IntArray]:
     garaged = builder.add_nodes(AT_DEPOT, bus.start - pull_out, data.depot, line, trips)
     ready = builder.add_nodes(AT_STOP, bus.start, bus.origin, line, trips)
     home = builder.add_nodes(LEAVING, bus.start + length, data.depot, line, trips)
-    new_bus = (-1, _row(data, BROUGHT, trips), _row(data, SUPPLIED, trips))
-    builder.add_arcs(garaged, ready, pull_out_cost + data.prices.per_vehicle, pull_out, rows=new_bus)
-    builder.add_arcs(ready, home, bus.pull_in_cost[bus.destination], length, rows=(trips, -1, -1))
+    # A link that the timetable states is always direct.
+    out, back = trips[bus.previous_trip < 0], trips[bus.next_trip < 0]
+    new_bus, cost = (-1, _row(data, BROUGHT, out), _row(data, SUPPLIED, out)), pull_out_cost[out]
+    builder.add_arcs(garaged[out], ready[out], cost + data.prices.per_vehicle, pull_out[out], rows=new_bus)
+    pull_in_cost = bus.pull_in_cost[bus.destination[back]]
+    builder.add_arcs(ready[back], home[back], pull_in_cost, length[back], rows=(back, -1, -1))
     if data.prices.per_vehicle > 0:
-        builder.add_arcs(garaged, ready, pull_out_cost, pull_out, rows=(*new_bus[:2], -1))
+        builder.add_arcs(garaged[out], ready[out], cost, pull_out[out], rows=(*new_bus[:2], -1))
         before, after = np.nonzero(returns)
         cost, rows = (
             links.cost[before, after] - pull_out_cost[after],
@@ -98,10 +101,11 @@ def _connect(
     line: IntArray,
     next_line: IntArray,
 ) -> tuple[BoolArray, FloatArray]:
-    """Whether a driver may make each connection, and its cost, both apart from a change of vehicle."""
+    """Whether a driver may make each connection, and its cost, if it is no change of vehicle."""
     duty, weights, split = builder.data.duty, builder.weights, gap >= builder.limits.min_split
     other_line = (line != next_line) & (line * next_line != 0)
-    legal = (gap >= duty.least_gap[place, next_place]) & (~other_line | duty.lines_mix[line, next_line])
+    legal = gap >= np.minimum(duty.least_gap[place, next_place], builder.limits.same_vehicle_gap)
+    legal &= ~other_line | duty.lines_mix[line, next_line]
     cost = np.where(split, weights.split, weights.waiting * gap) + weights.line_change * other_line
     cost += weights.place_change * duty.apart[place, next_place]
     return legal & (~split | (builder.limits.max_splits > 0)), cost
@@ -129,9 +133,16 @@ def _add_handovers(builder: Builder, links: LinkTable, adjacent: IntArray) -> No
         keeps = (place[tail] == builder.data.depot) & (kind[head] == AT_DEPOT)
         keeps &= links.way[trip[tail], trip[head]] == VIA_DEPOT
         changes = ~keeps & (adjacent[tail] > adjacent[head])
-        legal &= (trip[tail] < trip[head]) & ~(changes & (gap < limits.vehicle_change))
-        cost, waived = cost + change * changes, change * (~keeps & ~changes)
+        rides = gap < builder.data.duty.least_gap[place[tail], place[head]]
+        legal &= (trip[tail] < trip[head]) & ~(changes & (rides | (gap < limits.vehicle_change)))
+        cost, waived = cost + change * changes, change * (~keeps & ~changes) + _ride_risk(builder) * rides
         builder.add_arcs(tail[legal], head[legal], cost[legal], gap=gap[legal], waived=waived[legal])
+
+
+def _ride_risk(builder: Builder) -> float:
+    """A change of place that is legal only on the same bus takes one more duty if the bus is another."""
+    weights = builder.weights
+    return weights.per_duty + weights.paid * weights.guaranteed
 
 
 def _add_splits(builder: Builder, exits: IntArray, entries: IntArray) -> IntArray:
@@ -155,6 +166,7 @@ def _add_splits(builder: Builder, exits: IntArray, entries: IntArray) -> IntArra
         legal, cost = _connect(builder, gap, source, place[entries], source_line, line[entries])
         legal &= point >= joins[here].min(initial=len(points))
         waived = builder.weights.vehicle_change * ((source != depot) | (place[entries] != depot))
+        waived += _ride_risk(builder) * (gap < builder.data.duty.least_gap[source, place[entries]])
         builder.add_arcs(
             resting[point[legal]], entries[legal], cost[legal], gap=gap[legal], waived=waived[legal]
         )

@@ -21,6 +21,7 @@ _SHARE = 0.08
 class Diver:
     def __init__(self, data: JointData, seed: int) -> None:
         self._way, self._trips, self._rows = link_table(data).way, len(data.relief), row_count(data)
+        self._stated = data.bus.next_trip
         self._draw = np.random.default_rng(seed)
 
     def dive(
@@ -79,7 +80,7 @@ class Diver:
         return [row for kind, trip in rows if (row := kind * self._trips + trip) < self._rows]
 
     def _schedule(self, columns: list[list[int]], base: Schedule | None) -> Schedule:
-        bus, driver = np.full(self._trips, -1), np.full(self._trips, -1)
+        bus, driver = self._stated.copy(), np.full(self._trips, -1)
         for rows in columns:
             last = -1
             for kind, trip in (divmod(row, self._trips) for row in rows):

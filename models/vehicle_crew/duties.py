@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import IntArray
+from ...instances.crew.arrays import DutyData
 from ...instances.vehicle_crew.arrays import JointData
 from ..columns import Columns, columns_of
 from ..crew.pricing import with_costs
@@ -26,7 +27,8 @@ class Listed(NamedTuple):
     pieces: list[Piece]
     duties: Columns
     """Their rows index `pieces`. Their costs leave out changes of vehicle, which depend on the blocks."""
-    start: IntArray  # (pieces,)
+    data: DutyData
+    """With the pieces in the place of trips."""
 
 
 def ending(data: JointData, links: LinkTable, trip: int, following: int) -> tuple[int, int, int]:
@@ -71,9 +73,10 @@ def list_duties(
         line=data.duty.line[trips],
     )
     # The network lets a driver go any distance during a split.
+    least_gap = np.minimum(pieces.least_gap, pieces.limits.same_vehicle_gap)
     legal = [
         duty
         for duty in sorted(duties)
-        if all(start[b] - end[a] >= pieces.least_gap[destination[a], origin[b]] for a, b in pairwise(duty))
+        if all(start[b] - end[a] >= least_gap[destination[a], origin[b]] for a, b in pairwise(duty))
     ]
-    return Listed(list(numbers), with_costs(pieces, columns_of(legal, np.zeros(len(legal)))), start)
+    return Listed(list(numbers), with_costs(pieces, columns_of(legal, np.zeros(len(legal)))), pieces)

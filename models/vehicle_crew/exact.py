@@ -129,19 +129,21 @@ def _tie_duties_to_links(
 
 
 def _follow_drivers(model: Any, ids: list[str], data: JointData, listed: Listed) -> Any:
-    """Add the changes of vehicle. Returns the number of split duties."""
+    """Add the changes of vehicle, and the connections that allow none. Returns the number of split duties."""
     pyo = pyomo()
     limits, pieces, splits = data.duty.limits, listed.pieces, 0
     pairs: dict[tuple[str, str], list[Any]] = defaultdict(list)
     hurried: dict[tuple[str, str], list[Any]] = defaultdict(list)
     for number, duty in enumerate(listed.duties.lists()):
-        gaps = [listed.start[after] - pieces[before].end for before, after in pairwise(duty)]
+        gaps = [listed.data.start[after] - pieces[before].end for before, after in pairwise(duty)]
         splits += model.duty[number] if max(gaps, default=0) >= limits.min_split else 0
         for (before, after), gap in zip(pairwise(duty), gaps, strict=True):
             pair = ids[pieces[before].trip], ids[pieces[after].trip]
-            if gap < limits.vehicle_change or data.duty.weights.vehicle_change > 0:
+            moving = data.duty.least_gap[listed.data.destination[before], listed.data.origin[after]]
+            needs_same_bus = gap < max(limits.vehicle_change, moving)
+            if needs_same_bus or data.duty.weights.vehicle_change > 0:
                 pairs[pair].append(model.duty[number])
-                hurried[pair] += [model.duty[number]] * int(gap < limits.vehicle_change)
+                hurried[pair] += [model.duty[number]] * int(needs_same_bus)
 
     order = {trip: position for position, trip in enumerate(ids)}
     sources = sorted({source for source, _ in pairs})

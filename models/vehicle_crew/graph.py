@@ -11,7 +11,8 @@ covers the next trip's last two rows, whoever drives it. Nodes are the moments a
 (at the depot or at the stop) or end, and points in time during a split.
 
 A path costs no more than the duty does in any plan. It leaves out the caps on splits, and it waives a change
-of vehicle wherever the driver's old bus could be the one that comes back.
+of vehicle, or allows a change of place on one vehicle, wherever the driver's old bus could be the one that
+comes back.
 """
 
 from typing import NamedTuple
@@ -49,7 +50,7 @@ class Options(NamedTuple):
     first: IntArray  # (arcs + 1,)
     rows: IntArray  # (options, 3) -1 for none
     cost: FloatArray  # (options,)
-    waived: FloatArray  # (options,) a change of vehicle that is likely, but not certain
+    waived: FloatArray  # (options,) the cost of a change of vehicle that is likely, but not certain
 
 
 class Graph(NamedTuple):

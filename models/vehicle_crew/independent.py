@@ -8,11 +8,13 @@ from dataclasses import replace
 
 from ...instances.crew import CrewInstance
 from ...instances.rules.relaxation import relaxed
+from ...instances.timetable import Trip
 from ...instances.vehicle_crew import VehicleCrewInstance
 
 
 def relaxed_crew(instance: VehicleCrewInstance) -> CrewInstance:
     rules = instance.rules
     sections = {"duty": relaxed(rules.duty), "duty_cost": relaxed(rules.duty_cost)}
-    trips = tuple(replace(trip, start_stop="", end_stop="", block="") for trip in instance.trips)
-    return CrewInstance(replace(instance.timetable, trips=trips), rules.model_copy(update=sections))
+    trips = tuple(Trip(trip.id, trip.start, trip.end, route=trip.route) for trip in instance.trips)
+    timetable = replace(instance.timetable, trips=trips)
+    return CrewInstance(timetable, rules.model_copy(update=sections), in_order=True)

@@ -31,8 +31,9 @@ class Labelling(NamedTuple):
     width: int
 
 
-def new_labelling(graph: Graph, threshold: float, width: int, capacity: int = MAX_LABELS) -> Labelling:
+def new_labelling(graph: Graph, threshold: float, width: int, capacity: int | None = None) -> Labelling:
     nodes = len(graph.kind)
+    capacity = MAX_LABELS if capacity is None else capacity
     capacity = min(capacity, nodes * width or capacity) + 4
     arrays = (np.empty(capacity, LABEL), np.zeros(nodes + 1, np.int64), np.empty(capacity))
     return Labelling(*arrays, np.full(1, np.inf), float(threshold), width)

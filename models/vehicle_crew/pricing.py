@@ -18,6 +18,9 @@ _MEMORY = 10
 """The rounds for which a deadhead stays in rough pricing after a column used it."""
 _SAMPLE = 0.1
 _GOLDEN_RATIO = 0.618034
+_LABEL_ERROR = 1e-13
+"""The rounding that gathers along a path, as a share of the largest term in its labels."""
+_ARCS_PER_TRIP = 4
 
 
 class JointPricer:
@@ -26,6 +29,10 @@ class JointPricer:
         self._tables = [new_completion(graph, rough) for rough in (False, True)]
         self._table = self._tables[0]
         self._duals = np.zeros(0)
+        limits, weights = graph.nodes.limits, graph.nodes.weights
+        rates = self._table.slope + weights.shortfall + weights.waiting + self._table.chords.max()
+        self._time_cost = rates * max(limits.max_work, weights.guaranteed)
+        """Labels add and take away terms this large, so a huge rate blurs even the duties that avoid it."""
         self._weights = np.empty(len(graph.arcs.tail))
         self._choices = np.empty(len(self._weights), np.int64)
         self._round = 0
@@ -59,7 +66,7 @@ class JointPricer:
         return Priced(
             self._columns(Columns(*trace(self.graph, state, ends), state.value[ends])),
             best,
-            min(best, float(state.dropped[0])),
+            min(best, float(state.dropped[0])) - _LABEL_ERROR * self._time_cost,
         )
 
     def varied(self, threshold: float, attempts: int) -> Columns:
@@ -73,10 +80,17 @@ class JointPricer:
         self, threshold: float, most_labels: int, deadline: Deadline
     ) -> tuple[Columns, IntArray] | None:
         """The arcs and last node of every path below `threshold`. None if too many, or past the deadline."""
+        threshold += _LABEL_ERROR * self._time_cost
         state = new_labelling(self.graph, threshold, EVERY_LABEL, most_labels)
         if (ends := self._label(state, deadline)) is None or state.dropped[0] < threshold:
             return None
         return Columns(*trace(self.graph, state, ends), state.value[ends]), state.labels["trip"][ends]
+
+    def dearest_plan(self, trips: int) -> float:
+        """The paths of no plan cost more than this."""
+        weights = self.graph.nodes.weights
+        day = weights.per_duty + self._time_cost + weights.idle_curve.beyond + weights.overtime_curve.beyond
+        return trips * (day + _ARCS_PER_TRIP * float(self.options.cost.max(initial=0)))
 
     def _label(self, state: Labelling, deadline: Deadline) -> IntArray | None:
         """The labels that end a duty below the threshold."""
