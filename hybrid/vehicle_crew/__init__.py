@@ -5,7 +5,7 @@ from ...instances.vehicle_crew.checker import check_vehicle_crew
 from ...instances.vehicle_crew.describe import describe_vehicle_crew, read_plan, vehicle_crew_files
 from ...instances.vehicle_crew.reader import generate_vehicle_crew, read_vehicle_crew
 from .. import vehicles
-from ..problems import Problem, lazy_methods
+from ..problems import Problem, lazy, lazy_methods
 from .first_bounds import first_bounds
 
 PROBLEM = Problem[VehicleCrewInstance, VehicleCrewSolution](
@@ -20,5 +20,6 @@ PROBLEM = Problem[VehicleCrewInstance, VehicleCrewSolution](
     describe=describe_vehicle_crew,
     solution_files=vehicle_crew_files,
     first_bounds=first_bounds,
+    first_plan=lazy(f"{__name__}.first_plan", "first_plan"),
     methods=lazy_methods(f"{__name__}.methods", "hybrid", "exact", "heuristic", "sequential", "ils-vnd-btra"),
 )

@@ -17,8 +17,11 @@ from ..crew.exchange import Exchange as CrewExchange
 from ..crew.first_bounds import fewest_duties
 from ..crew.model_side import bound_side
 from .exchange import Exchange
+from .infeasibility import refuse_timetable
 
 _CERTIFY_EVERY = 10
+_WIDTHS = (60, 500)
+"""The labels that a node keeps when pricing for a bound: at first, and once the LP has converged."""
 _SETTLED = 2e-4
 """The bound is left alone once it is this close to the value of its LP."""
 
@@ -96,8 +99,11 @@ class Integrated:
     def _converge(self, root: Relaxation, tolerance: float, steps: int, deadline: Deadline) -> Iterator[None]:
         run = self._exchange.run
         yield from root.converge(tolerance, steps, deadline)
-        certificate = root.certify(int(min(60 + 1 / max(root.error, 1e-3), 500)), run.deadline)
-        if certificate is not None:
+        width = int(min(_WIDTHS[0] + 1 / max(root.error, 1e-3), _WIDTHS[1]))
+        if (certificate := root.certify(width, run.deadline)) is not None:
+            # Where no plan exists, the duals grow without end.
+            if certificate.bounds(self.counts).min() > 2 * root.pricer.dearest_plan(self._exchange.trips):
+                refuse_timetable(self._exchange.instance)
             self._certificates.append(certificate)
             self.bounds = np.maximum(self.bounds, certificate.bounds(self.counts))
             run.details["integrated_bound"] = float(self.bounds.min())

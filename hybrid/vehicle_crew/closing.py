@@ -1,17 +1,20 @@
 """Proofs on small timetables: the exact model, over all duties or over those that a better plan could use."""
 
+import itertools
 import math
 
 import numpy as np
 
 from ...core.deadline import Deadline
-from ...core.errors import Infeasible
+from ...core.rounding import RELATIVE_TOLERANCE, tolerance
 from ...models.pyomo_solver import solve_model
 from ...models.vehicle_crew import exact
 from ...models.vehicle_crew.graph import row_count
+from ...models.vehicle_crew.objective import COARSE, FINE, ScaledObjective
 from ...models.vehicle_crew.pricing import JointPricer
 from .bounding import Integrated
 from .exchange import Exchange
+from .infeasibility import refuse_timetable
 
 
 class Closing:
@@ -21,13 +24,12 @@ class Closing:
 
     def solve_outright(self, labels: int, deadline: Deadline) -> bool:
         """Solve over all duties, if listing them takes at most so many labels. True if that was done."""
-        run = self._exchange.run
         self._pricer.set_duals(np.zeros(row_count(self._exchange.data)))
         bound = self._solve(math.inf, labels, deadline)
         if bound == math.inf:
-            raise Infeasible("no legal blocks can be cut into legal duties.")
-        run.raise_bound("cost", bound, "MIP over all duties")
-        return bound > -math.inf and (run.closed() or not self._offers)
+            refuse_timetable(self._exchange.instance)
+        self._record(bound, "MIP over all duties", deadline)
+        return bound > -math.inf and (self._exchange.exhausted or not self._offers)
 
     def close(self, lp: Integrated, labels: int, deadline: Deadline) -> None:
         """Raise the bound by ever more, for as long as the duties to list are few enough."""
@@ -41,8 +43,8 @@ class Closing:
             # In a plan below `reach`, no duty is further above the least than the plan is above its bound.
             slack = reach - certificate.bounds(lp.counts[lp.bounds <= reach]).min(initial=reach)
             bound = self._solve(certificate.least + slack + 1e-8 * reach, labels, deadline)
-            exchange.run.raise_bound("cost", min(bound, reach), "MIP over all duties that could improve")
-            if bound < min(reach, exchange.cost) * (1 - 1e-9):
+            self._record(min(bound, reach), "MIP over all duties that could improve", deadline)
+            if bound < min(reach, exchange.cost) * (1 - RELATIVE_TOLERANCE):
                 return
 
     def _solve(self, threshold: float, labels: int, deadline: Deadline) -> float:
@@ -51,13 +53,27 @@ class Closing:
         model = exact.model_within(instance, exchange.data, self._pricer, threshold, labels, deadline)
         if model is None or deadline.expired():
             return -math.inf
-        # A power of two loses no digits, and costs near a million put the solver's tolerances out of sight.
-        factor = 2.0 ** (20 - math.frexp(exchange.duty_cost + exchange.bus_cost)[1])
-        model.objective.expr = factor * model.cost
-        solved, bound = solve_model(model, deadline)
-        if not solved:
-            return bound / factor
-        solution = exact.solution_of(instance, model)
-        if self._offers:
-            exchange.run.offer(solution)
-        return min(bound / factor, exchange.run.problem.check(instance, solution).values["cost"])
+        objective, ceiling, bound = ScaledObjective(model), exchange.cost, -math.inf
+        for bits in itertools.chain([COARSE], itertools.repeat(FINE)):
+            dearest = objective.rescale(ceiling, bits)
+            solved, proved = solve_model(model, deadline)
+            if not solved:
+                return max(bound, objective.bound(proved))
+            solution = exact.solution_of(instance, model)
+            if self._offers:
+                exchange.run.offer(solution)
+            cost = exchange.run.problem.check(instance, solution).values["cost"]
+            bound, ceiling = max(bound, objective.bound(proved), 0.0), min(ceiling, cost)
+            if (
+                cost - bound <= tolerance(cost)
+                or deadline.expired()
+                or (bits == FINE and 2 * ceiling >= dearest)
+            ):
+                break
+        return bound
+
+    def _record(self, bound: float, source: str, deadline: Deadline) -> None:
+        exchange = self._exchange
+        exchange.run.raise_bound("cost", bound, source)
+        near = bound >= exchange.cost * (1 - RELATIVE_TOLERANCE)
+        exchange.exhausted |= exchange.run.closed() or (near and not deadline.expired())

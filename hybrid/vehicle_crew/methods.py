@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
-from ...core.deadline import Deadline
+from ...core.deadline import Deadline, Expired
 from ...core.rng import random_state
 from ...heuristics.vehicle_crew.annealing import HOT, MILD, WARM, Annealer
 from ...instances.vehicle_crew.arrays import Schedule
@@ -11,13 +12,13 @@ from ...models.vehicle_crew.graph import MAX_TRIPS
 from .exchange import Exchange
 from .first_bounds import JointRun
 from .model_side import model_side
-from .search_side import MOVES_PER_TRIP, first_plan, paper_side, refine, search_side
+from .search_side import MOVES_PER_TRIP, greedy_plan, paper_side, refine, search_side
 from .sequential import plan_in_sequence
 
 
 def hybrid(run: JointRun) -> None:
     exchange = Exchange(run)
-    rough = first_plan(exchange)
+    rough = greedy_plan(exchange)
     share = 0.08 + 0.35 * min(1.0, exchange.trips / MAX_TRIPS) if exchange.free_blocks else 0.8
     start, baseline = _sequential_plan(exchange, run.deadline.part(share))
     if run.deadline.expired():
@@ -26,7 +27,8 @@ def hybrid(run: JointRun) -> None:
     searches = [search_side(exchange, stream + 1, start or rough, heat) for stream in range(run.threads)]
     # The model gets half of a single thread, and otherwise a whole one.
     shares = [1.0] * run.threads + [run.threads / max(1, run.threads - 1)]
-    run.together(*searches, model_side(exchange), shares=shares)
+    with suppress(Expired):
+        run.together(*searches, model_side(exchange), shares=shares)
     _report_saving(exchange, baseline)
 
 
@@ -39,7 +41,7 @@ def exact(run: JointRun) -> None:
 
 def heuristic(run: JointRun) -> None:
     exchange = Exchange(run)
-    start = first_plan(exchange)
+    start = greedy_plan(exchange)
     run.together(*(search_side(exchange, stream + 1, start, HOT) for stream in range(run.threads)))
 
 

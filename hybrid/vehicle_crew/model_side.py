@@ -4,7 +4,9 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from ...instances.crew.arrays import NEVER
 from ...models.vehicle_crew import exact
+from ...models.vehicle_crew.affordable import affordable
 from ...models.vehicle_crew.arcs import duty_graph
 from ...models.vehicle_crew.diving import Diver
 from ...models.vehicle_crew.graph import TooLarge
@@ -19,13 +21,17 @@ _FEW_LABELS = 3000
 _DOUBTS = (0.6, 0.25, 1.0)
 """The shares of an uncertain change of vehicle that dives charge, in turn."""
 _DIVES_PER_ROUND = 4
+_COLLAPSE = 100
+"""The model starts afresh when the best plan, rid of a huge weight, has become this many times cheaper."""
 
 
 def model_side(exchange: Exchange, plans: bool = True) -> Iterator[None]:
     """Without `plans`, it only bounds those of another method, and ends when that is done."""
     deadline, small = exchange.run.deadline, exchange.trips <= exact.MAX_TRIPS
+    ceiling = exchange.cost
+    data = affordable(exchange.data, ceiling)
     try:
-        pricer = JointPricer(*duty_graph(exchange.data))
+        pricer = JointPricer(*duty_graph(data))
     except TooLarge:
         if exchange.free_blocks:
             exchange.run.note(
@@ -48,11 +54,18 @@ def model_side(exchange: Exchange, plans: bool = True) -> Iterator[None]:
     for effort in itertools.count():
         if exchange.free_blocks:
             yield from dives.round(effort)
+        if (
+            _COLLAPSE * exchange.cost < ceiling
+            and affordable(exchange.data, exchange.cost).duty.weights != data.duty.weights
+        ):
+            return (yield from model_side(exchange))
         yield from lp.tighten(4, deadline.part(0.7))
         labels = min(exact.MAX_LABELS, _FEW_LABELS << min(effort + 1, 20))
         if small and math.isfinite(exchange.cost):
             closing.close(lp, labels, deadline.part(0.5, 2 + effort))
         elif small and closing.solve_outright(labels, deadline.part(0.7)):
+            return
+        if exchange.exhausted:
             return
         yield
 
@@ -65,7 +78,9 @@ class _Dives:
     def round(self, effort: int) -> Iterator[None]:
         """One dive from nothing, and a few that keep part of the best plan."""
         exchange, deadline = self._exchange, self._exchange.run.deadline.part(0.8)
-        doubt = _DOUBTS[effort % len(_DOUBTS)] * (exchange.data.duty.weights.vehicle_change > 0)
+        duty = exchange.data.duty
+        bus_matters = duty.weights.vehicle_change > 0 or duty.limits.same_vehicle_gap < NEVER
+        doubt = _DOUBTS[effort % len(_DOUBTS)] * bus_matters
         if doubt not in self._roots:
             self._roots[doubt] = self._lp.free.with_doubt(doubt) if doubt else self._lp.free
         root = self._roots[doubt]

@@ -20,7 +20,7 @@ MOVES_PER_TRIP = 8000
 _LONGEST = 16
 
 
-def first_plan(exchange: Exchange) -> Schedule:
+def greedy_plan(exchange: Exchange) -> Schedule:
     """Greedy blocks in which every trip is a task, cut into stretches. It is offered if it is legal."""
     data = exchange.data
     bus = data.bus._replace(layover=np.maximum(data.bus.layover, data.relief))
@@ -39,7 +39,7 @@ def search_side(exchange: Exchange, stream: int, start: Schedule, heat: float) -
         exchange.run.deadline,
     )
     heats, effort = itertools.chain([heat], itertools.cycle([MILD, WARM, HOT])), 1.0
-    while True:
+    while not exchange.exhausted:
         try:
             plan, heat, effort = exchange.drafts.popleft(), WARM, 1.0
         except IndexError:

@@ -14,9 +14,8 @@ from ...instances.vehicle_crew.tasks import task_instance
 from ...instances.vehicles import VehicleSolution
 from ...instances.vehicles.arrays import VIA_DEPOT, bus_link, chains, successors
 from ...instances.vehicles.checker import check_vehicles
-from ...instances.vehicles.timelines import minimum_fleet
-from ...models.vehicles.flow import cheapest_blocks
 from .exchange import Exchange
+from .flows import Flows
 
 _ROUNDS = 12
 
@@ -28,17 +27,15 @@ def plan_in_sequence(exchange: Exchange, deadline: Deadline, method: str = "hybr
     found = _cut_duties(exchange, _drivable_blocks(exchange, deadline), deadline, method)
     if found is None and not deadline.expired():
         exchange.run.note("No duties were found on the optimal blocks, so every trip got time for a relief.")
-        bus = exchange.data.bus
-        found = _cut_duties(
-            exchange, _blocks(exchange, np.maximum(bus.layover, exchange.data.relief)), deadline, method
-        )
+        flows = exchange.flows_with(np.maximum(exchange.data.bus.layover, exchange.data.relief))
+        found = _cut_duties(exchange, _blocks(exchange, flows), deadline, method)
     return found
 
 
 def _drivable_blocks(exchange: Exchange, deadline: Deadline) -> IntArray:
     """Optimal blocks, but for the layovers that tasks too long for one driver need."""
     data, part = exchange.data, deadline.part(0.4)
-    layover, following = data.bus.layover.copy(), _blocks(exchange, data.bus.layover)
+    layover, following = data.bus.layover.copy(), _blocks(exchange, exchange.flows)
     for round_ in range(1, _ROUNDS + 1):
         if not (cuts := _reliefs_needed(exchange, following)):
             break
@@ -47,24 +44,19 @@ def _drivable_blocks(exchange: Exchange, deadline: Deadline) -> IntArray:
             following[cuts] = -1
             break
         layover[cuts] = np.maximum(layover, data.relief)[cuts]
-        following = _blocks(exchange, layover)
+        following = _blocks(exchange, exchange.flows_with(layover))
     return following
 
 
-def _blocks(exchange: Exchange, layover: IntArray) -> IntArray:
+def _blocks(exchange: Exchange, flows: Flows) -> IntArray:
     """The optimum of `vehicles`, with more buses where the plan's own costs clearly ask for them.
 
     That is where they save more than a duty costs, or are cheaper than returns to the depot past the cap.
     """
-    bus, prices = exchange.data.bus._replace(layover=layover), exchange.data.prices
-    fleet, deadline = minimum_fleet(bus), exchange.run.deadline
-    following, cost = cheapest_blocks(bus, fleet, prices.per_vehicle, deadline)
-    if prices.per_vehicle < exchange.duty_cost / 2:
-        # A trifle on each bus makes the fewest of them win a tie.
-        freely = cheapest_blocks(
-            bus, exchange.trips, prices.per_vehicle + 1e-6 * exchange.duty_cost, deadline
-        )
-        following = freely.following if freely.bound < cost - exchange.duty_cost else following
+    bus, prices = flows.bus, exchange.data.prices
+    following, cost = flows.least_fleet()
+    if exchange.cheap_buses and flows.any_fleet.bound < cost - exchange.duty_cost:
+        following = flows.any_fleet.following.copy()
     if prices.excess_block > prices.per_vehicle:
         linked = np.flatnonzero(following >= 0).tolist()
         returns = [trip for trip in linked if bus_link(bus, trip, following[trip])[0] == VIA_DEPOT]
@@ -74,19 +66,23 @@ def _blocks(exchange: Exchange, layover: IntArray) -> IntArray:
 
 
 def _reliefs_needed(exchange: Exchange, following: IntArray) -> list[int]:
-    """Trips that cut each task that no driver may work into even parts, of about a normal day at most."""
+    """Trips that cut each task that no driver may work into even parts, of about a normal day at most.
+
+    No cut parts a link that the timetable states.
+    """
     instance, limits, cuts = exchange.instance, exchange.data.duty.limits, []
     day = max(exchange.data.duty.weights.guaranteed, 0.8 * limits.max_work) - limits.signing
     longest = max(1.0, min(0.9 * limits.max_stretch, day))
     for task in tasks_of(cut_blocks(instance, instance.vehicles.solution(chains(following)).blocks)):
-        broken = check_duty(instance.crew, "", task).violations if len(task) > 1 else []
-        after = {violation.ids[1] for violation in broken if violation.rule == "change_line"}
+        ends = {piece.id: piece.end for piece in task[:-1] if piece.id not in instance.vehicles.next_trips}
+        broken = check_duty(instance.crew, "", task).violations if ends else []
+        after = {violation.ids[1] for violation in broken if violation.rule == "change_line"} & ends.keys()
         length = task[-1].end - task[0].start
         if any(violation.rule.startswith("max_") for violation in broken):
             for time in np.linspace(task[0].start, task[-1].end, max(2, math.ceil(length / longest)) + 1)[
                 1:-1
             ]:
-                after.add(min(task[:-1], key=lambda piece, time=time: abs(piece.end - time)).id)
+                after.add(min(ends, key=lambda trip, ends=ends, time=time: abs(ends[trip] - time)))
         cuts += [instance.vehicles.index[trip] for trip in after]
     return cuts
 

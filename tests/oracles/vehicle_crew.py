@@ -1,17 +1,19 @@
-"""Tiny timetables under random rules, and every pair of blocks and duties."""
+"""Timetables under random rules: tiny ones with every pair of blocks and duties, and planted plans."""
 
 import math
 import random
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
+from importlib import import_module
 from itertools import pairwise
 
-from oracles.vehicles import legal_blocks, partitions, tiny_timetable, vehicle_settings
+from oracles.vehicles import legal_blocks, partitions, tiny_timetable, vehicle_settings, with_modes_and_links
 from tightgap.instances.rules import load_rules
+from tightgap.instances.rules.duty import DutyRules
+from tightgap.instances.timetable import Timetable, Trip
 from tightgap.instances.vehicle_crew import VehicleCrewInstance
 from tightgap.instances.vehicle_crew.checker import check_vehicle_crew, judge_duty
-from tightgap.instances.vehicle_crew.pieces import cut_blocks
-from tightgap.instances.vehicles import VehicleInstance
+from tightgap.instances.vehicle_crew.pieces import cut_blocks, tasks_of
 
 _RULES = {
     "min_spread": [60],
@@ -48,11 +50,62 @@ _COSTS = {
     "duty_cost.line_change": [0, 5],
     "place_change": [0, 5],
 }
+_WEIGHTS = (*_COSTS, "duty_cost.overtime", "crew_weight", "vehicle_cost.deadhead", "vehicle_cost.waiting")
+_MINUTES = (
+    "max_spread",
+    "max_work",
+    "guaranteed_pay",
+    "vehicle_change_time",
+    "relief",
+    "min_layover",
+    "max_wait",
+)
+_RIDING = {"change_place_on_vehicle": True} if "change_place_on_vehicle" in DutyRules.model_fields else {}
+_FORCED = {
+    "hybrid.vehicle_crew.model_side._FEW_LABELS": [1, 1, 8],
+    "hybrid.vehicle_crew.bounding._WIDTHS": [(1, 1), (2, 3), (60, 500)],
+    "hybrid.vehicle_crew.sequential._ROUNDS": [1, 12],
+    "hybrid.vehicle_crew.infeasibility._MOST_LINKS": [0, 2],
+    "models.vehicle_crew.exact.MAX_TRIPS": [0, 60, 60],
+    "models.vehicle_crew.exact.MAX_LABELS": [30, 200_000],
+    "models.vehicle_crew.labelling.MAX_LABELS": [10, 40, 10_000, 10_000],
+    "models.vehicle_crew.relaxation._WIDTH": [1, 6],
+    "models.vehicle_crew.pricing._SLICE": [5],
+    "models.vehicle_crew.arcs._REST_POINTS": [2, 40],
+    "models.vehicle_crew.arcs._EXITS_AT_ONCE": [2],
+    "models.vehicle_crew.builder.MAX_ARCS": [10, *[10_000] * 7],
+}
 
 
 def tiny_instance(seed):
     draw = random.Random(seed)
-    timetable, unit = tiny_timetable(draw, draw.choice([1, 3, 4, 5, 5])), draw.choice([1, 1, 1, 1, 1e-4, 1e6])
+    timetable = tiny_timetable(draw, draw.choice([1, 3, 4, 5, 5]))
+    return _with_rules(seed, draw, timetable, draw.choice([1, 1, 1, 1, 1e-4, 1e6]), {})
+
+
+def huge_instance(seed):
+    draw = random.Random(f"huge {seed}")
+    timetable, kind = tiny_timetable(draw, draw.choice([3, 4, 5])), draw.random()
+    weight, huge = draw.choice([9999, 2147483647, 1e9, 1e12, 1e12]), {}
+    if kind < 0.65:
+        huge = {draw.choice([*_WEIGHTS, *["duty_cost.overtime"] * 3]): weight}
+        # These let a plan choose whether to pay for overtime and for a short day.
+        huge |= {"overtime_after": draw.choice([100, 240, 480]), "guaranteed_pay": draw.choice([0, 150, 420])}
+    elif kind < 0.75:
+        curve = {"scale": 0.3, "power": draw.choice([0.6, 1]), "limit": 120, "beyond": weight}
+        huge = {draw.choice(["idle_curve", "overtime_curve"]): curve, "overtime_after": 100}
+    elif kind < 0.8:
+        huge = {draw.choice(["waiting_curve", "deadhead_curve"]): {"scale": 1, "top": 16, "beyond": weight}}
+    elif kind < 0.9:
+        huge = {draw.choice(_MINUTES): draw.choice([9999, 100_000])}
+    else:
+        pair = tuple(draw.sample([*sorted(timetable.terminals), "depot"], 2))
+        minutes = draw.choice([1440, 9999, 2147483647])
+        timetable = replace(timetable, deadheads={**timetable.deadheads, pair: 60 * minutes})
+    return _with_rules(seed, draw, timetable, 1, huge)
+
+
+def _with_rules(seed, draw, timetable, unit, last_word):
     settings = vehicle_settings(draw, unit)
     settings |= {key: draw.choice(values) for key, values in _RULES.items() if draw.random() < 0.15}
     settings |= {
@@ -61,8 +114,11 @@ def tiny_instance(seed):
     preset = draw.choice(
         ["generic", "generic", "belo-horizonte", "belo-horizonte", "belo-horizonte", "porto-alegre"]
     )
+    settings |= last_word | (_RIDING if seed % 4 == 1 else {})
+    if seed % 3 == 2:
+        timetable = with_modes_and_links(random.Random(seed), timetable)
     if draw.random() < 0.15:
-        vehicles = VehicleInstance(timetable, load_rules(preset, settings))
+        vehicles = VehicleCrewInstance(timetable, load_rules(preset, settings)).vehicles
         blocks = draw.choice(list(legal_blocks(vehicles)))
         trips = [replace(vehicles.trips[trip], block=f"bus {block[0]}") for block in blocks for trip in block]
         trips.sort(key=lambda trip: vehicles.index[trip.id])
@@ -70,10 +126,83 @@ def tiny_instance(seed):
     return VehicleCrewInstance(timetable, load_rules(preset, settings))
 
 
+def shuffled(instance, seed):
+    draw, timetable = random.Random(seed), instance.timetable
+    trips, stops, deadheads = (
+        draw.sample(list(rows), len(rows))
+        for rows in (timetable.trips, timetable.stops.items(), timetable.deadheads.items())
+    )
+    timetable = replace(timetable, trips=tuple(trips), stops=dict(stops), deadheads=dict(deadheads))
+    return VehicleCrewInstance(timetable, instance.rules)
+
+
+def force(monkeypatch, seed):
+    draw = random.Random(seed)
+    for name, values in _FORCED.items():
+        module, constant = name.rsplit(".", 1)
+        monkeypatch.setattr(import_module(f"tightgap.{module}"), constant, draw.choice(values))
+    import_module("oracles.crew").force(monkeypatch, seed)
+
+
+def planted(seed):
+    """Busy buses cut into duties, under limits that the longest of those duties just meets."""
+    draw = random.Random(f"planted {seed}")
+    timetable, preset = _busy_buses(draw, seed % 3 == 2), draw.choice(["generic", "belo-horizonte"])
+    settings = dict.fromkeys(("max_spread", "max_work", "max_driving", "max_continuous_driving"), "none")
+    settings |= {"min_split": 120, "max_splits": 5, "guaranteed_pay": draw.choice([0, 240]), **_RIDING}
+    settings |= {key: draw.choice(values) for key, values in _COSTS.items() if draw.random() < 0.15}
+    loose = VehicleCrewInstance(timetable, load_rules(preset, settings))
+    blocks = loose.vehicles.given().blocks
+    pieces = cut_blocks(loose, blocks)
+    duties, longest = [], 60 * draw.choice([300, 420, 540])
+    for task in sorted(tasks_of(pieces), key=lambda task: task[0].start):
+        for duty in sorted(duties, key=lambda duty: duty[-1].block != task[0].block):
+            fits = duty[-1].end <= task[0].start and task[-1].end - duty[0].start <= longest
+            if fits and not judge_duty(loose, "", duty + task, pieces).violations:
+                duty += task
+                break
+        else:
+            duties.append(task)
+    reports = [judge_duty(loose, "", duty, pieces) for duty in duties]
+    settings |= {
+        "max_spread": max(report.sign_off - report.sign_on for report in reports) / 60,
+        "max_work": max(report.work for report in reports) / 60,
+        "max_driving": max(report.driving for report in reports) / 60,
+        "max_splits": max(report.gaps.count("split") for report in reports),
+        "keep_blocks": draw.random() < 0.15,
+    }
+    plan = {
+        "blocks": [{"id": block.id, "trips": list(block.trips)} for block in blocks],
+        "duties": [{"trips": [piece.id for piece in duty]} for duty in duties],
+    }
+    return VehicleCrewInstance(timetable, load_rules(preset, settings)), plan
+
+
+def _busy_buses(draw, modes_and_links):
+    """30 to 150 trips, each with the block that it was drawn for."""
+    modes_and_links &= "next_trip" in {field.name for field in fields(Trip)}
+    deadheads = {(one, other): 60 * draw.randint(5, 25) for one in "ABC" for other in "ABC" if one != other}
+    trips, size = [], draw.choice([30, 30, 45, 70, 150])
+    while len(trips) < size:
+        block, line, tram = f"bus {len(trips)}", draw.choice("12"), draw.random() < 0.3
+        clock, stop = 60 * draw.randint(300, 480), draw.choice("ABC")
+        for left in reversed(range(min(draw.randint(4, 14), size - len(trips)))):
+            end = clock + 60 * draw.randint(25, 70)
+            trip = Trip(f"t{len(trips)}", clock, end, stop, draw.choice("ABC"), line, block)
+            if modes_and_links:
+                linked = f"t{len(trips) + 1}" if left and draw.random() < 0.2 else ""
+                trip = replace(trip, mode="tram" * tram, next_trip=linked)
+            trips.append(trip)
+            stop = trip.end_stop if draw.random() < 0.85 else draw.choice("ABC")
+            clock = end + deadheads.get((trip.end_stop, stop), 0) + 60 * draw.choice([0, 2, 2, 5, 5, 12, 35])
+    draw.shuffle(trips)
+    return Timetable("planted", tuple(trips), {}, deadheads)
+
+
 def brute_force(instance):
     costs = []
     for blocks in [instance.kept_blocks] if instance.keep_blocks else legal_blocks(instance.vehicles):
-        if (duties := _cheapest_duties(instance, blocks)) is not None:
+        for duties in _cheapest_duties(instance, blocks):
             check = check_vehicle_crew(instance, instance.solution(blocks, duties))
             assert check.feasible
             costs.append(check.values["cost"])
@@ -81,6 +210,7 @@ def brute_force(instance):
 
 
 def _cheapest_duties(instance, blocks):
+    """The best duties on these blocks, with any that a huge cost's rounding could put first."""
     pieces = cut_blocks(instance, instance.solution(blocks, []).blocks)
     worked = [pieces.by_trip[trip.id] for trip in instance.trips]
 
@@ -95,9 +225,14 @@ def _cheapest_duties(instance, blocks):
 
     def cost(duties):
         costs, splits = zip(*map(judged, duties), strict=True)
-        return sum(costs) + instance.rules.vehicle_crew.excess_split_duty * max(
+        return math.fsum(costs) + instance.rules.vehicle_crew.excess_split_duty * max(
             0, sum(splits) - instance.caps[1]
         )
 
-    best = min(partitions(len(worked), lambda one, other: worked[one].end <= worked[other].start), key=cost)
-    return best if cost(best) < math.inf else None
+    plans = sorted(
+        partitions(len(worked), lambda one, other: worked[one].end <= worked[other].start), key=cost
+    )
+    least = cost(plans[0])
+    if least == math.inf:
+        return []
+    return [plan for plan in plans if cost(plan) <= least * (1 + 1e-14)] if least > 1e9 else plans[:1]
