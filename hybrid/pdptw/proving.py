@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.deadline import Deadline, now
 from ...instances.pdptw import PdptwInstance
-from ...models.pdptw.cheap import incompatible_requests
+from ...models.pdptw.clique import incompatible_requests
 from ...models.pdptw.goal import distance_goal, fleet_goal, resolution
 from ...models.pdptw.graph import Graph, graph_of
 from ...models.pdptw.proof import Prover, greedy_routes

@@ -21,10 +21,30 @@ from ..highs import new_highs, run_lp
 from .goal import Goal, Ledger
 from .master import sparse_rows
 
-_ARCS_A_ROUND = 4
-_CUTS_A_ROUND = 60
 _FLOW_UNIT = 1_000_000
-_TAILING_OFF = 0.02
+"""Maximum flow takes whole numbers."""
+_ZERO = 1e-6
+"""A smaller flow, or a smaller reduced cost in costs per stop, is noise."""
+
+
+class ArcLpParams(NamedTuple):
+    """The rounds of pricing and cutting."""
+
+    arcs_per_round: int = 4
+    """For each stop."""
+    cuts_per_round: int = 60
+    """Or one for every two requests, if that is more."""
+    violated_below: float = 0.95
+    """A cut is added if its flow is no greater."""
+    patience: int = 3
+    """Rounds over which progress is measured."""
+    least_progress: float = 0.02
+    """The share of the gap that those must have closed."""
+    requests_per_step: int = 50
+    """Separation yields after so many."""
+
+
+ARC_LP = ArcLpParams()
 
 
 class _Cuts(NamedTuple):
@@ -61,17 +81,19 @@ class ArcRelaxation:
             if run_lp(self._highs, self._deadline) != highspy.HighsModelStatus.kOptimal:
                 return
             solution = self._highs.getSolution()
-            bound, reduced = self._bound(np.array(solution.row_dual) * self._scale)
+            bound, reduced_costs = self._lagrangian_bound(np.array(solution.row_dual) * self._scale)
             self._ledger.raise_bound(self._goal.rounded(bound), "arc relaxation")
             history.append(max(bound, history[-1]))
-            wanted = _cheapest(reduced) & (reduced < -1e-6 * self._scale)
+            wanted = _cheapest(reduced_costs) & (reduced_costs < -_ZERO * self._scale)
             cuts = yield from self._separate(np.array(solution.col_value))
-            gained = history[-1] - history[max(0, len(history) - 4)]
-            if not (added or len(cuts.inside)) or gained <= _TAILING_OFF * (self._ledger.cutoff() - bound):
+            gained = history[-1] - history[max(0, len(history) - 1 - ARC_LP.patience)]
+            if not (added or len(cuts.inside)) or gained <= ARC_LP.least_progress * (
+                self._ledger.cutoff() - bound
+            ):
                 return
             self._add_cuts(cuts)
 
-    def _bound(self, duals: FloatArray) -> tuple[float, FloatArray]:
+    def _lagrangian_bound(self, duals: FloatArray) -> tuple[float, FloatArray]:
         """The Lagrangian bound under any duals, and every arc's reduced cost."""
         goal, nodes = self._goal, self._nodes
         leaving, entering, crossing = (
@@ -82,8 +104,8 @@ class ArcRelaxation:
         inside, outside = (side[crossing > 0].astype(np.float64) for side in self._cuts)
         costs = goal.costs - entering - inside.T * crossing[crossing > 0] @ outside
         cheapest = costs.min(axis=1)
-        prizes = np.concatenate([entering[1:], crossing, cheapest[1:]])
-        return goal.bound(prizes, float(cheapest[0] + entering[0])), costs - leaving[:, None]
+        terms = np.concatenate([entering[1:], crossing, cheapest[1:]])
+        return goal.lagrangian_bound(terms, float(cheapest[0] + entering[0])), costs - leaving[:, None]
 
     def _add_arcs(self, wanted: BoolArray) -> int:
         wanted[self._tails, self._heads] = False
@@ -105,7 +127,7 @@ class ArcRelaxation:
 
     def _separate(self, flows: FloatArray) -> Generator[None, None, _Cuts]:
         """The smallest of the violated cuts: they are the sparsest rows."""
-        size, used = self._nodes // 2, flows > 1e-6
+        size, used = self._nodes // 2, flows > _ZERO
         support = (self._tails[used], self._heads[used], np.rint(flows[used] * _FLOW_UNIT).astype(np.int64))
         found: dict[bytes, tuple[BoolArray, BoolArray]] = {}
         for pickup in range(1, size + 1):
@@ -113,16 +135,16 @@ class ArcRelaxation:
             for ends in ((0, pickup, delivery), (pickup, delivery, 0), (delivery, 0, pickup)):
                 if sides := _violated_cut(self._nodes, *support, *ends):
                     found[sides[0].tobytes() + sides[1].tobytes()] = sides
-            if pickup % 50 == 0 or pickup == size:
+            if pickup % ARC_LP.requests_per_step == 0 or pickup == size:
                 yield
         ranked = sorted(found.values(), key=lambda sides: min(sides[0].sum(), sides[1].sum()))
-        both = np.array(ranked[: max(_CUTS_A_ROUND, size // 2)], bool).reshape(-1, 2, self._nodes)
+        both = np.array(ranked[: max(ARC_LP.cuts_per_round, size // 2)], bool).reshape(-1, 2, self._nodes)
         return _Cuts(both[:, 0], both[:, 1])
 
 
 def _cheapest(costs: FloatArray) -> BoolArray:
     """The few least entries of each row."""
-    count, chosen = min(_ARCS_A_ROUND, len(costs) - 1), np.zeros(costs.shape, bool)
+    count, chosen = min(ARC_LP.arcs_per_round, len(costs) - 1), np.zeros(costs.shape, bool)
     np.put_along_axis(chosen, np.argpartition(costs, count, axis=1)[:, :count], True, axis=1)
     return chosen
 
@@ -137,7 +159,7 @@ def _violated_cut(
     network.add_arcs_with_capacity(tails[kept], heads[kept], capacities[kept])
     network.add_arc_with_capacity(source, sink, 0)
     network.solve(source, sink)
-    if network.optimal_flow() > 0.95 * _FLOW_UNIT:
+    if network.optimal_flow() > ARC_LP.violated_below * _FLOW_UNIT:
         return None
     near, far = network.get_source_side_min_cut(), network.get_sink_side_min_cut()
     inside = np.full(nodes, len(near) > len(far))

@@ -1,13 +1,14 @@
-"""Raising the bound quickly, by column generation with prizes that move smoothly.
+"""Raising the Lagrangian bound quickly, by column generation with dual stabilisation.
 
-It runs on relaxed routes first. Their prizes say how a request's worth is split between its two stops, which
-is what makes relaxed completions a sharp guide for exact pricing. It then runs on legal routes. The further
-the prizes are from the relaxed ones, the more labels exact pricing needs; where it cannot finish under the
-master's prizes, it is given prizes part of the way there, so the bound still rises.
+It runs on relaxed routes first. Their duals say how a request's dual is split between its two stops, which is
+what makes their completion bounds a sharp guide for exact pricing. It then runs on legal routes. The further
+the duals are from the relaxed ones, the more labels exact pricing needs; where it cannot finish under the
+master's duals, they are smoothed towards the best so far (Wentges smoothing), so the bound still rises.
 """
 
 import math
 from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,93 +20,127 @@ from .labels import Priced
 from .pricing import Pricing
 from .steering import Steering
 
-_PATIENCE, _MOST_ROUNDS = 25, 500
-_WORTHWHILE = 0.05
-"""The share of the gap that the last few rounds must have closed for the ascent to go on."""
-_CLOSE_ENOUGH = 2e-3
-_QUICK_ROUNDS, _QUICK_BEAM, _FIRST_WIDE_BEAM = 8, 64, 512
-_GRAINS = 16
+
+class AscentParams(NamedTuple):
+    """When each phase ends, and how hard it prices."""
+
+    most_relaxed_rounds: int = 500
+    """Rounds on relaxed routes."""
+    relaxed_patience: int = 25
+    """Rounds over which their progress is measured."""
+    exact_patience: int = 3
+    """The same for the wide rounds on legal routes."""
+    least_progress: float = 0.05
+    """The share of the gap that those rounds must have closed for the phase to go on."""
+    master_error: float = 0.2
+    """The relaxed phase also goes on while the master overrates the bound by this share of the gap."""
+    final_gap: float = 2e-3
+    """The relative gap under which the simplex method takes over."""
+    grains: int = 16
+    """For the fleet, duals are rounded to this many parts of a stop's cost."""
+    quick_rounds: int = 8
+    """Rounds with a narrow beam before each with a wide one."""
+    quick_beam: int = 64
+    """The narrow beam, at least."""
+    beam_ratio: int = 16
+    """The wide beam over the narrow one, at most."""
+    first_wide_beam: int = 512
+    """The wide beam at first."""
+    growth: int = 2
+    """The factor of the wide beam while duals are smoothed, and of the step size when pricing finishes."""
+    step_decay: float = 0.6
+    """The factor of the step size when pricing does not finish."""
+    least_step_size: float = 0.5
+    """If the step size ends at or under this, pricing is too hard for branch and price."""
+
+
+ASCENT = AscentParams()
 
 
 class Ascent:
-    def __init__(self, goal: Goal, pricing: Pricing, ledger: Ledger, prizes: FloatArray) -> None:
-        self.prizes, self.count_price, self.bound = prizes, 0.0, -math.inf
+    def __init__(self, goal: Goal, pricing: Pricing, ledger: Ledger, duals: FloatArray) -> None:
+        self.duals, self.count_dual, self.bound = duals, 0.0, -math.inf
         """The best so far."""
-        self.relaxed_prizes = prizes
+        self.relaxed_duals = duals
         self.routes = columns_of()
         """The legal routes that the master holds."""
         self._goal, self._pricing, self._ledger = goal, pricing, ledger
         pricing.set_costs(goal.costs)
 
     def relaxed(self) -> Iterator[None]:
-        steering, history = Steering(self._goal, self.prizes, 0.0), []
-        while not self._close() and len(history) < _MOST_ROUNDS:
-            prizes = steering.prizes
+        steering, history = Steering(self._goal, self.duals, 0.0), []
+        while not self._close() and len(history) < ASCENT.most_relaxed_rounds:
+            duals = steering.prizes
             if self._goal.counts_routes:
-                # With free arcs nearly every label is worth keeping. Coarse prizes make most of them tie.
-                grain = self._typical() / _GRAINS
-                prizes = np.round(prizes / grain) * grain
-            priced = yield from self._pricing.relaxed(prizes, math.inf)
-            self._record(prizes, priced, "ng-route relaxation")
-            self.relaxed_prizes = self.prizes
+                # With free arcs nearly every label is worth keeping. Coarse duals make most of them tie.
+                grain = self._typical() / ASCENT.grains
+                duals = np.round(duals / grain) * grain
+            priced = yield from self._pricing.relaxed(duals, math.inf)
+            self._record(duals, priced, "ng-route relaxation")
+            self.relaxed_duals = self.duals
             history.append(self.bound)
             steering.step(priced.routes, self._typical())
-            if self._stalled(history, _PATIENCE) and steering.error < 0.2 * self._gap():
+            if (
+                self._stalled(history, ASCENT.relaxed_patience)
+                and steering.error < ASCENT.master_error * self._gap()
+            ):
                 return
             yield
 
     def exact(self) -> Generator[None, None, bool]:
-        """False if pricing cannot finish near the best prizes, even at its widest."""
-        steering, history = Steering(self._goal, self.prizes, self.count_price), [self.bound]
+        """False if pricing cannot finish near the best duals, even at its widest."""
+        steering, history = Steering(self._goal, self.duals, self.count_dual), [self.bound]
         steering.add(route_columns(self._ledger.plan() + self._ledger.routes()))
-        reach, beam, widest = 1.0, _FIRST_WIDE_BEAM, self._pricing.widest_beam
+        step_size, beam, widest = 1.0, ASCENT.first_wide_beam, self._pricing.widest_beam
         while not self._close():
-            yield from self._quick_rounds(steering, max(_QUICK_BEAM, beam // 16))
-            complete = self._close() or (yield from self._wide_round(steering, reach, beam))
+            yield from self._quick_rounds(steering, max(ASCENT.quick_beam, beam // ASCENT.beam_ratio))
+            complete = self._close() or (yield from self._wide_round(steering, step_size, beam))
             self.routes = steering.routes
             history.append(self.bound)
-            if self._stalled(history, 3) and (beam == widest or (complete and reach == 1)):
-                return reach > 0.5
-            if not complete or reach < 1:
-                beam = min(2 * beam, widest)
-            reach = min(1.0, 2 * reach) if complete else 0.6 * reach
+            if self._stalled(history, ASCENT.exact_patience) and (
+                beam == widest or (complete and step_size == 1)
+            ):
+                return step_size > ASCENT.least_step_size
+            if not complete or step_size < 1:
+                beam = min(ASCENT.growth * beam, widest)
+            step_size = min(1.0, ASCENT.growth * step_size) if complete else ASCENT.step_decay * step_size
         return True
 
     def _quick_rounds(self, steering: Steering, beam: int) -> Iterator[None]:
-        for _ in range(_QUICK_ROUNDS):
+        for _ in range(ASCENT.quick_rounds):
             prices = Prices.without_cuts(steering.prizes, steering.count_price)
-            relaxed = yield from self._pricing.relaxed(prices.prizes, prices.threshold)
+            relaxed = yield from self._pricing.relaxed(prices.duals, prices.threshold)
             priced = yield from self._pricing.within_beam(prices, relaxed, beam)
-            self._record(prices.prizes, priced, "set partitioning LP")
+            self._record(prices.duals, priced, "set partitioning LP")
             if self._close():
                 return
             steering.rebalance(relaxed.routes, self._typical())
             steering.step(priced.routes, self._typical())
             yield
 
-    def _wide_round(self, steering: Steering, reach: float, beam: int) -> Generator[None, None, bool]:
-        """Price `reach` of the way from the best prizes to the master's. True if no label was dropped."""
-        prizes = self.prizes + reach * (steering.prizes - self.prizes)
-        threshold = self.count_price + reach * (steering.count_price - self.count_price)
-        relaxed = yield from self._pricing.relaxed(prizes, -math.inf)
-        priced = yield from self._pricing.within_beam(Prices.without_cuts(prizes, threshold), relaxed, beam)
-        self._record(prizes, priced, "set partitioning LP")
+    def _wide_round(self, steering: Steering, step_size: float, beam: int) -> Generator[None, None, bool]:
+        """Price `step_size` of the way from the best duals to the master's. True if it was exact."""
+        duals = self.duals + step_size * (steering.prizes - self.duals)
+        threshold = self.count_dual + step_size * (steering.count_price - self.count_dual)
+        relaxed = yield from self._pricing.relaxed(duals, -math.inf)
+        priced = yield from self._pricing.within_beam(Prices.without_cuts(duals, threshold), relaxed, beam)
+        self._record(duals, priced, "set partitioning LP")
         steering.add(priced.routes)
         return priced.complete
 
-    def _record(self, prizes: FloatArray, priced: Priced, source: str) -> None:
-        bound = self._goal.bound(prizes, priced.least)
-        self._ledger.raise_beyond(bound, min(priced.least, 0.0), source)
+    def _record(self, duals: FloatArray, priced: Priced, source: str) -> None:
+        bound = self._goal.lagrangian_bound(duals, priced.least_reduced_cost)
+        self._ledger.raise_beyond(bound, min(priced.least_reduced_cost, 0.0), source)
         if bound > self.bound:
-            self.prizes, self.bound, self.count_price = (
-                prizes,
+            self.duals, self.bound, self.count_dual = (
+                duals,
                 bound,
-                min(priced.least, self._ledger.cutoff()),
+                min(priced.least_reduced_cost, self._ledger.cutoff()),
             )
             self._ledger.raise_bound(self._goal.rounded(bound), source)
 
     def _typical(self) -> float:
-        return self._ledger.cutoff() / len(self.prizes)
+        return self._ledger.cutoff() / len(self.duals)
 
     def _gap(self) -> float:
         return self._ledger.cutoff() - self.bound
@@ -113,7 +148,7 @@ class Ascent:
     def _close(self) -> bool:
         """Whether the rest is best left to the simplex method."""
         cutoff = self._ledger.cutoff()
-        return self._goal.settles(self.bound, cutoff) or self._gap() < _CLOSE_ENOUGH * cutoff
+        return self._goal.prunes(self.bound, cutoff) or self._gap() < ASCENT.final_gap * cutoff
 
     def _stalled(self, history: list[float], rounds: int) -> bool:
-        return len(history) > rounds and self.bound - history[-rounds] <= _WORTHWHILE * self._gap()
+        return len(history) > rounds and self.bound - history[-rounds] <= ASCENT.least_progress * self._gap()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import BoolArray, FloatArray
+from ...core.arrays import FloatArray
 from ...core.errors import Infeasible
 from ...core.rounding import round_up
 from ...instances.pdptw.instance import PdptwInstance
@@ -14,7 +14,8 @@ from ...instances.pdptw.schedule import late_when_alone
 from .limits import widened_capacity, widened_times
 
 _NAMED = 10
-_CLIQUE_STARTS = 40
+_SEARCHED_REQUESTS = 5_000
+"""Each proof of a missed window searches all requests, so a large instance gets only a few proofs."""
 
 
 def require_servable(instance: PdptwInstance) -> None:
@@ -27,9 +28,9 @@ def require_servable(instance: PdptwInstance) -> None:
         f"and a vehicle holds {instance.capacity:.15g}"
         for pickup in pickups[heavy]
     ]
-    # Each proof is a shortest-path search, so a large instance gets only a few.
     suspects = islice(
-        (pickup for pickup in late_when_alone(instance) if not heavy[pickup - 1]), max(1, 5_000 // (size + 1))
+        (pickup for pickup in late_when_alone(instance) if not heavy[pickup - 1]),
+        max(1, _SEARCHED_REQUESTS // (size + 1)),
     )
     reasons += filter(None, (_missed_window(instance, late, pickup) for pickup in suspects))
     if reasons:
@@ -101,18 +102,3 @@ def workload(instance: PdptwInstance, entries: FloatArray, exits: FloatArray) ->
     shift = float(shift_length(instance) - entries[0] - exits[0])
     vehicles = int(round_up(min(work / shift, instance.size))) if shift > 0 else 0
     return Workload(max(min(1, instance.size), vehicles), work, shift)
-
-
-def incompatible_requests(compatible: BoolArray) -> list[int]:
-    """The pickups of the most requests found, greedily, of which no two can share a vehicle."""
-    conflicts, largest = ~compatible, []
-    for request in np.argsort(-conflicts.sum(axis=1), kind="stable")[:_CLIQUE_STARTS]:
-        candidates, members = np.flatnonzero(conflicts[request]), [request]
-        degrees = conflicts[np.ix_(candidates, candidates)].sum(axis=1)
-        while len(candidates):
-            members.append(candidates[degrees.argmax()])
-            kept = conflicts[members[-1], candidates]
-            degrees = degrees[kept] - conflicts[np.ix_(candidates[kept], candidates[~kept])].sum(axis=1)
-            candidates = candidates[kept]
-        largest = max(largest, members, key=len)
-    return sorted(int(request) + 1 for request in largest)

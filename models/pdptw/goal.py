@@ -1,8 +1,8 @@
-"""One objective as a set-partitioning problem over routes, and the bound that any prices give on it.
+"""One objective as a set-partitioning problem over routes, and its Lagrangian bound.
 
-Give each stop a prize, and let `least` be the least cost of any legal route net of its prizes. A plan
-collects every prize once, so with m routes it costs at least `sum(prizes) + m * least`. That holds for any
-prizes at all: the masters only look for good ones, and no bound depends on a master having been solved.
+Give each stop a dual. A route's reduced cost is its cost less its stops' duals. A plan visits every stop
+once, so with m routes it costs at least `sum(duals) + m * least_reduced_cost`. That holds for any duals at
+all: the masters only look for good ones, and no bound depends on a master having been solved.
 """
 
 import math
@@ -22,6 +22,8 @@ from .limits import summation_error
 
 _FINEST = 5e-13
 """The least relative gap that the LPs can close."""
+_SUMS_IN_A_GAP = 8
+"""The least gap must leave room for the rounding of this many sums along a route."""
 
 
 class Ledger(Protocol):
@@ -55,10 +57,12 @@ class Ledger(Protocol):
 
 @dataclass(frozen=True)
 class Goal:
+    """The fleet or the distance, as costs on arcs."""
+
     costs: FloatArray
     """(nodes, nodes), infinite where an arc may not be used."""
-    guess: FloatArray
-    """(nodes,) prizes to start from."""
+    first_duals: FloatArray
+    """(nodes,) duals to start from."""
     fewest: int
     most: int
     """The numbers of routes that plans may have."""
@@ -66,22 +70,23 @@ class Goal:
     """Every plan's value is a multiple of this, unless it is 0."""
     counts_routes: bool = False
 
-    def bound(self, prizes: FloatArray, least: float, penalties: float = 0.0) -> float:
+    def lagrangian_bound(self, duals: FloatArray, least_reduced_cost: float, penalties: float = 0.0) -> float:
         """`penalties` is the sum of those on cuts, which a plan pays at most once each."""
-        # A route's net cost is out by at most a share of the terms in it, and a plan holds each term once.
+        # A route's reduced cost is out by at most a share of its terms, and a plan holds each term once.
         error = summation_error(len(self.costs))
-        noise = error * (np.abs(prizes).sum() + penalties)
-        least *= 1 - math.copysign(error, least)
-        total = float(prizes.sum() - penalties - noise)
+        noise = error * (np.abs(duals).sum() + penalties)
+        least = least_reduced_cost * (1 - math.copysign(error, least_reduced_cost))
+        total = float(duals.sum() - penalties - noise)
         if self.counts_routes:
-            # The cost is m itself, so solve m >= total + m * least for m.
+            # The cost is m itself, so solve m >= total + m * least for m. Lowering `least` is safe, and
+            # keeps the divisor clear of 0.
             return total / (1 - min(least, 0.5))
         return total + least * (self.most if least < 0 else self.fewest)
 
     def rounded(self, bound: float) -> float:
         return round_up(bound, self.step, relative_error=0.0)
 
-    def settles(self, bound: float, cutoff: float) -> bool:
+    def prunes(self, bound: float, cutoff: float) -> bool:
         """Whether no plan under this bound can beat the cutoff."""
         return self.rounded(bound) >= cutoff - resolution(cutoff, len(self.costs))
 
@@ -97,7 +102,7 @@ class Goal:
 
 def resolution(value: float, nodes: int) -> float:
     """The gap at which a proof ends: one that counts as closed, unless precision runs out before."""
-    return max(tolerance(value) / 2, max(_FINEST, 8 * summation_error(nodes)) * value)
+    return max(tolerance(value) / 2, max(_FINEST, _SUMS_IN_A_GAP * summation_error(nodes)) * value)
 
 
 def route_columns(routes: Sequence[Nodes]) -> Columns:
@@ -106,7 +111,7 @@ def route_columns(routes: Sequence[Nodes]) -> Columns:
 
 
 def fleet_goal(instance: PdptwInstance, graph: Graph) -> Goal:
-    """Each route costs 1. The first prizes are the stops' shares of a shift."""
+    """Each route costs 1. The first duals are the stops' shares of a shift."""
     costs = np.where(graph.arcs, 0.0, np.inf)
     costs[0] += 1
     entries, exits = entry_and_exit(instance, instance.travel)

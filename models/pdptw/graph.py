@@ -14,6 +14,9 @@ from ...core.jit import kernel
 from ...instances.pdptw.instance import PdptwInstance
 from .limits import timeline_of, timely_arcs, widened_capacity
 
+_WORK_PER_STEP = 200_000_000
+"""Entries that Floyd-Warshall updates between two yields."""
+
 
 class Graph(NamedTuple):
     """Times run from the start of one service to the start of the next, and the depot opens at 0."""
@@ -34,7 +37,7 @@ def graph_of(instance: PdptwInstance, longest_arc: float = np.inf) -> Generator[
     usable = timely_arcs(instance) & (instance.distance <= longest_arc)
     early, late, duration = timeline_of(instance, usable)
     quickest, nodes = duration.copy(), len(early)
-    pivots = max(1, 200_000_000 // nodes**2)
+    pivots = max(1, _WORK_PER_STEP // nodes**2)
     for first in range(1, nodes, pivots):
         if first > 1:
             yield

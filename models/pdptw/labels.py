@@ -1,4 +1,4 @@
-"""What the two labelling algorithms share: arc lists, neighbourhoods, and reading routes off labels."""
+"""What the two labelling algorithms share: parameters, arc lists, neighbourhoods, and tracing routes."""
 
 from typing import Any, NamedTuple, TypeAlias
 
@@ -13,10 +13,65 @@ Records: TypeAlias = Any
 """A structured array. Kernels read its fields as attributes."""
 SLICES = 128
 """The horizon is cut into this many slices of time."""
-_TABLE_ENTRIES = 3_500_000
+_ROUNDED_DOWN = 1 - 1e-9
+"""Keeps a rounding error from adding a tick to an arc."""
 _ARC = np.dtype([("cost", "f8"), ("duration", "f8"), ("node", "u4"), ("ticks", "i4")])
 
-_MEMORY = 8
+
+class PricingParams(NamedTuple):
+    """The effort and the memory of pricing."""
+
+    ng_size: int = 8
+    """Stops in an ng-neighbourhood. A label has one byte for them."""
+    smallest_ng_size: int = 3
+    """Neighbourhoods lose two stops whenever the labels overflow, while they are larger than this."""
+    completion_entries: int = 3_500_000
+    """The size of the table of completion bounds. It limits `ng_size` on large instances."""
+    relaxed_labels_per_node: int = 10_000
+    """The room of relaxed pricing."""
+    most_relaxed_labels: int = 6_000_000
+    """The limit on that room."""
+    narrowest_beam: int = 16
+    """Labels that exact pricing extends in each slice of time, at least."""
+    widest_beam: int = 16_384
+    """The same, at most. It is divided where a label's sets take many words."""
+    greedy_beam: int = 64
+    """The beam of the warm start, which has no completion bounds."""
+    enough_routes: int = 10
+    """The beam narrows when it finds this many routes."""
+    narrowing: float = 0.75
+    """The beam's factor then."""
+    widening: int = 2
+    """Its factor when it finds fewer. It is squared when there is none."""
+    candidates_per_label: int = 6
+    """Extensions that may wait in a slice, for each place in the beam."""
+    spare_slices: int = 32
+    """Room for this many more full beams, since short arcs stay within a slice."""
+    spare_labels_per_request: int = 64
+    """More such room, which matters for a narrow beam."""
+    routes_per_node: int = 200
+    """The cheapest routes that are considered for the master."""
+
+
+PRICING = PricingParams()
+
+
+class LabellingParams(NamedTuple):
+    """What is compiled into the labelling kernels."""
+
+    work: int = 4_000_000
+    """Arcs tried before a kernel returns to Python."""
+    work_per_candidate: int = 20
+    """What sorting a candidate and making its label count as, in arcs."""
+    kept_share: float = 0.75
+    """The most of a full slice's candidates that survive thinning."""
+    routes_per_stop: int = 3
+    """A route goes to the master if one of its stops is on fewer of the cheaper routes."""
+    traced_stops_per_node: int = 1000
+    """Room for the stops of those routes."""
+
+
+LABELLING = LabellingParams()
 
 
 class Arcs(NamedTuple):
@@ -31,14 +86,16 @@ def arcs_of(costs: FloatArray, duration: FloatArray, ticks_per_unit: float) -> A
     tails, heads = np.nonzero(np.isfinite(costs))
     arcs = np.zeros(len(tails), _ARC)
     arcs["node"], arcs["cost"], arcs["duration"] = heads, costs[tails, heads], duration[tails, heads]
-    arcs["ticks"] = arcs["duration"] * ticks_per_unit * (1 - 1e-9)
+    arcs["ticks"] = arcs["duration"] * ticks_per_unit * _ROUNDED_DOWN
     return Arcs(np.searchsorted(tails, np.arange(len(costs) + 1)), arcs)
 
 
 def neighbourhoods(graph: Graph) -> IntArray:
-    """(nodes, up to 8): for each stop, the nearest that could come both before and after it. 0 pads a row."""
+    """(nodes, up to `ng_size`) the nearest stops that could come both before and after each. 0 pads a row."""
     nodes = len(graph.early)
-    count = min(_MEMORY, nodes - 1, max(1, int(np.log2(_TABLE_ENTRIES / (nodes * SLICES)))))
+    count = min(
+        PRICING.ng_size, nodes - 1, max(1, int(np.log2(PRICING.completion_entries / (nodes * SLICES))))
+    )
     precedes = graph.early[:, None] + graph.quickest <= graph.late
     round_trip = np.where(precedes & precedes.T, graph.quickest + graph.quickest.T, np.inf)
     round_trip[:, 0] = round_trip[0] = np.inf
@@ -50,17 +107,17 @@ def neighbourhoods(graph: Graph) -> IntArray:
 
 
 class Priced(NamedTuple):
-    least: float
-    """No legal route costs less, net of the prizes."""
+    least_reduced_cost: float
+    """No legal route's is lower."""
     complete: bool
     """Whether no label was dropped."""
     routes: Columns
-    """Their rows are their nodes, and their costs are net of the prizes. The cheapest is first."""
+    """Their rows are their nodes, and their costs are reduced costs. The cheapest is first."""
 
 
 def varied_routes(labels: Records, ends: IntArray, costs: FloatArray, nodes: int) -> Columns:
     """Some of the paths that end at the labels `ends`, each from its end back."""
-    order = np.argsort(costs, kind="stable")[: 200 * nodes]
+    order = np.argsort(costs, kind="stable")[: PRICING.routes_per_node * nodes]
     parents, stops = labels["parent"], labels["node"]
     starts, paths, chosen = _trace(parents, stops, ends[order].astype(np.int64), nodes)
     return Columns(starts, paths, costs[order[chosen]])
@@ -73,12 +130,12 @@ def _trace(
     """Keep a path if it is among the first through one of its stops: near copies teach a master little."""
     uses = np.zeros(nodes, np.int64)
     starts, chosen = np.zeros(len(ends) + 1, np.int64), np.zeros(len(ends), np.int64)
-    paths, count = np.zeros(1000 * nodes, np.int32), 0
+    paths, count = np.zeros(LABELLING.traced_stops_per_node * nodes, np.int32), 0
     for index in range(len(ends)):
         label, filled, wanted = ends[index], starts[count], False
         while label > 0 and filled < len(paths):
             paths[filled] = stops[label]
-            wanted |= uses[stops[label]] < 3
+            wanted |= uses[stops[label]] < LABELLING.routes_per_stop
             label, filled = parents[label], filled + 1
         if wanted and label <= 0:
             for entry in range(starts[count], filled):

@@ -15,6 +15,7 @@ from ...instances.pdptw.instance import PdptwInstance, forgiven
 _EXACT_BELOW = 2.0**52
 """Sums of whole numbers are exact up to here."""
 _WORTHWHILE_SHRINKING = 0.5
+"""Idle time is left out only if the horizon falls under this share of itself."""
 
 
 class Timeline(NamedTuple):

@@ -5,6 +5,7 @@ centre (boxstep stabilisation). The LP is thus always feasible, and it is the tr
 """
 
 import math
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -17,9 +18,26 @@ from .goal import Goal
 
 MOST_CUTS = 62
 """A label has a bit for each."""
-_MOST_COLUMNS, _COLUMNS_PER_REQUEST = 3000, 3
-_TYPICAL_COST = 1000.0
-"""A stop's cost as the solver sees it, which puts its tolerances below those of a proof."""
+_ARTIFICIAL_ZERO, _WHOLE = 1e-7, 1e-6
+"""How near to 0 an artificial column is unused, and how near to 0 or 1 a route's value is whole."""
+
+
+class MasterParams(NamedTuple):
+    """The size and scale of the LP."""
+
+    kept_columns: int = 1500
+    """Routes left after trimming, which happens at twice the number."""
+    kept_columns_per_request: int = 3
+    """More of those."""
+    cost_per_stop: float = 1000.0
+    """A stop's cost as the solver sees it, which puts its tolerances below those of a proof."""
+    violated_above: float = 1.05
+    """A subset-row cut is added if its left-hand side is greater."""
+    cuts_per_request: int = 2
+    """The most new cuts of one round on any request."""
+
+
+MASTER = MasterParams()
 
 
 class RouteMaster:
@@ -34,7 +52,7 @@ class RouteMaster:
         """`duals` has one for each request, then the count's."""
         self.objective, self.boxed = math.inf, True
         self._size = size = len(goal.costs) // 2
-        self._factor = sharpness * _TYPICAL_COST / typical
+        self._factor = sharpness * MASTER.cost_per_stop / typical
         self._known: dict[bytes, None] = {}
         self._highs = highs = new_highs(presolve="off")
         nothing, slots = np.zeros(0, np.int32), np.arange(2 * size + 2, dtype=np.int32)
@@ -108,7 +126,7 @@ class RouteMaster:
                 return False
         solution = self._highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual) / self._factor
-        self.boxed = bool(values[self._artificials].max() > 1e-7)
+        self.boxed = bool(values[self._artificials].max() > _ARTIFICIAL_ZERO)
         self.values = values[len(self._artificials) :]
         self.duals, self.penalties = duals[: self._size + 1], np.maximum(0.0, -duals[self._size + 1 :])
         self.objective = self._highs.getObjectiveValue() / self._factor
@@ -116,7 +134,7 @@ class RouteMaster:
 
     def trim(self) -> None:
         """Forget the least promising routes, if there are many. Call it just after `solve`."""
-        kept = _MOST_COLUMNS // 2 + _COLUMNS_PER_REQUEST * self._size
+        kept = MASTER.kept_columns + MASTER.kept_columns_per_request * self._size
         if self.routes.size < 2 * kept:
             return
         reduced_costs = np.array(self._highs.getSolution().col_dual)[len(self._artificials) :]
@@ -144,7 +162,7 @@ def sparse_rows(entries: BoolArray) -> tuple[int, IntArray, IntArray, FloatArray
 
 def violated_cuts(served: FloatArray, values: FloatArray, count: int) -> IntArray:
     """(up to `count`, 3) the most violated subset-row cuts (Jepsen and others 2008), few on any request."""
-    fractional = (values > 1e-6) & (values < 1 - 1e-6)
+    fractional = (values > _WHOLE) & (values < 1 - _WHOLE)
     served, values = served[fractional].astype(np.float64), values[fractional]
     pairs = served.T * values @ served
     found = []
@@ -155,11 +173,12 @@ def violated_cuts(served: FloatArray, values: FloatArray, count: int) -> IntArra
             pairs[first, others] + pairs[first, others, None] + pairs[np.ix_(others, others)] - 2 * triples
         )
         found += [
-            (-usage[a, b], first, others[a], others[b]) for a, b in np.argwhere(np.triu(usage, 1) > 1.05)
+            (-usage[a, b], first, others[a], others[b])
+            for a, b in np.argwhere(np.triu(usage, 1) > MASTER.violated_above)
         ]
     uses, cuts = np.zeros(served.shape[1], np.int64), []
     for _, *requests in sorted(found):
-        if len(cuts) < count and uses[requests].max() < 2:
+        if len(cuts) < count and uses[requests].max() < MASTER.cuts_per_request:
             uses[requests] += 1
             cuts.append(requests)
     return np.array(cuts, np.int64).reshape(-1, 3)

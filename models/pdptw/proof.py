@@ -13,9 +13,12 @@ from .graph import Graph
 from .pricing import Pricing
 from .tree import CAPPED, Tree
 
+_RESTART_RATIO = 8
+"""Tolerances are sized by the cutoff, so a plan this many times better calls for a fresh start."""
+
 
 class Prover:
-    """Bounds one objective. A later goal, for a smaller fleet, starts from the last one's prizes."""
+    """Bounds one objective. A later goal, for a smaller fleet, starts from the last one's duals."""
 
     def __init__(self, graph: Graph, deadline: Deadline) -> None:
         self._pricing, self._deadline = Pricing(graph), deadline
@@ -28,33 +31,32 @@ class Prover:
         while (cutoff := ledger.cutoff()) > 0:
             for _ in self._attempt(goal, ledger):
                 yield
-                # Tolerances are sized by the cutoff, so a far better plan calls for a fresh start.
-                if ledger.cutoff() < cutoff / 8:
+                if ledger.cutoff() < cutoff / _RESTART_RATIO:
                     break
-            if ledger.cutoff() >= cutoff / 8:
+            if ledger.cutoff() >= cutoff / _RESTART_RATIO:
                 return
             self._ascent = None
 
     def _attempt(self, goal: Goal, ledger: Ledger) -> Iterator[None]:
-        start = self._ascent.relaxed_prizes if self._ascent else goal.guess
+        start = self._ascent.relaxed_duals if self._ascent else goal.first_duals
         self._ascent = ascent = Ascent(goal, self._pricing, ledger, start)
         yield from ascent.relaxed()
         priceable = yield from ascent.exact()
         ledger.collect([tuple(nodes) for nodes in ascent.routes.lists()])
         if not priceable:
             ledger.note(CAPPED)
-        elif not goal.settles(ascent.bound, ledger.cutoff()):
+        elif not goal.prunes(ascent.bound, ledger.cutoff()):
             tree = Tree(goal, self._pricing, ledger, self._deadline)
-            yield from tree.search(ascent.prizes, ascent.count_price, ascent.bound, ascent.routes)
+            yield from tree.search(ascent.duals, ascent.count_dual, ascent.bound, ascent.routes)
 
 
 def greedy_routes(graph: Graph, goal: Goal) -> Generator[None, None, list[Nodes]]:
     """A warm start from pricing alone: take the fullest route again and again. Requests may be left over."""
     pricing, costs, routes = Pricing(graph), goal.costs.copy(), []
-    prize = 2 * costs.max(where=np.isfinite(costs), initial=0.0) or 1.0
+    dual = 2 * costs.max(where=np.isfinite(costs), initial=0.0) or 1.0
     while True:
         pricing.set_costs(costs)
-        priced = yield from pricing.unguided(np.append(0.0, np.full(2 * graph.size, prize)))
+        priced = yield from pricing.heuristic(np.append(0.0, np.full(2 * graph.size, dual)))
         if not priced.routes.size:
             return routes
         routes.append(tuple(priced.routes.lists()[0]))

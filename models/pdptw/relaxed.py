@@ -14,20 +14,18 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from .graph import Graph
-from .labels import SLICES, Arcs, Priced, Records, arcs_of, neighbourhoods, varied_routes
+from .labels import LABELLING, PRICING, SLICES, Arcs, Priced, Records, arcs_of, neighbourhoods, varied_routes
 
 _TICKS_PER_SLICE = 64
 _TICKS = SLICES * _TICKS_PER_SLICE
-_LABELS_PER_NODE = 10_000
-_MOST_LABELS = 6_000_000
-_FEWEST_NEIGHBOURS = 3
-_WORK = 4_000_000
-_LABEL = np.dtype([("cost", "f8"), ("parent", "i4"), ("next", "i4"), ("node", "u4"), ("memory", "u4")])
+_LABEL = np.dtype(
+    [("reduced_cost", "f8"), ("parent", "i4"), ("next", "i4"), ("node", "u4"), ("memory", "u4")]
+)
 _PROGRESS = np.dtype([("tick", "i8"), ("labels", "i8"), ("ends", "i8")])
 
 
 class Completion(NamedTuple):
-    """Lower bounds on the cost of getting from a stop to the depot, net of the prizes of later stops."""
+    """Completion bounds: the least reduced cost of getting from a stop to the depot."""
 
     slices_per_unit: float
     neighbours: IntArray  # (nodes, width)
@@ -46,7 +44,7 @@ class _State(NamedTuple):
     labels: Records  # of _LABEL; number 0 is the depot
     queues: IntArray  # (ticks,) the first label whose latest start is that tick, or 0
     cheapest: FloatArray  # (nodes, 2 ** width) among the labels extended, of those that remember no more
-    forgetful: FloatArray  # (nodes, slices) among the labels of later slices that remember nothing
+    memoryless: FloatArray  # (nodes, slices) among the labels of later slices that remember nothing
     ends: IntArray  # the labels that make a whole route
     end_costs: FloatArray
     progress: Records  # (1,) of _PROGRESS
@@ -63,7 +61,7 @@ class RelaxedPricer:
         tables = np.zeros((SLICES, nodes, sets)), np.zeros((SLICES, nodes))
         self.completion = Completion(self.ticks_per_unit / _TICKS_PER_SLICE, neighbours, *tables)
         self._grid = self._grid_of(neighbours)
-        room = min(_LABELS_PER_NODE * nodes, _MOST_LABELS)
+        room = min(PRICING.relaxed_labels_per_node * nodes, PRICING.most_relaxed_labels)
         self._state = _State(
             np.zeros(room, _LABEL),
             np.zeros(_TICKS, np.int32),
@@ -79,29 +77,29 @@ class RelaxedPricer:
         self._costs = costs
         self._arcs = arcs_of(costs.T, self._graph.duration.T, self.ticks_per_unit)
 
-    def price(self, prizes: FloatArray, threshold: float) -> Generator[None, None, Priced]:
-        """Paths that cost less than `threshold`, net of their stops' prizes. Renews `completion`."""
+    def price(self, duals: FloatArray, threshold: float) -> Generator[None, None, Priced]:
+        """Paths whose reduced cost is under `threshold`. Renews `completion`."""
         state, completion = self._state, self.completion
-        state.queues[:], state.cheapest[:], state.forgetful[:] = 0, math.inf, math.inf
+        state.queues[:], state.cheapest[:], state.memoryless[:] = 0, math.inf, math.inf
         state.progress[0] = (_TICKS - 1, 1, 0)
-        while not _label(self._grid, self._arcs, prizes, state, completion):
+        while not _label(self._grid, self._arcs, duals, state, completion):
             yield
-        _, labels, ends = state.progress[0]
+        labels, ends = state.progress[0]["labels"], state.progress[0]["ends"]
         complete, costs = labels < len(state.labels), state.end_costs[:ends]
-        least = costs.min(initial=math.inf)
+        least_reduced_cost = costs.min(initial=math.inf)
         if not complete:
             # No path gains more than all the stops that are worth their cheapest arc.
-            least = np.minimum(self._costs.min(axis=0) - prizes, 0.0).sum()
-            self._forget_more()
-            self.completion.table[:] = self.completion.loosest[:] = least
+            least_reduced_cost = np.minimum(self._costs.min(axis=0) - duals, 0.0).sum()
+            self._shrink_neighbourhoods()
+            self.completion.table[:] = self.completion.loosest[:] = least_reduced_cost
         wanted = costs < threshold
-        routes = varied_routes(state.labels, state.ends[:ends][wanted], costs[wanted], len(prizes))
-        return Priced(float(least), bool(complete), routes)
+        routes = varied_routes(state.labels, state.ends[:ends][wanted], costs[wanted], len(duals))
+        return Priced(float(least_reduced_cost), bool(complete), routes)
 
-    def _forget_more(self) -> None:
-        """Shrink the neighbourhoods, so that the labels fit next time."""
+    def _shrink_neighbourhoods(self) -> None:
+        """So that the labels fit next time."""
         neighbours = self.completion.neighbours
-        if neighbours.shape[1] > _FEWEST_NEIGHBOURS:
+        if neighbours.shape[1] > PRICING.smallest_ng_size:
             self._use(np.ascontiguousarray(neighbours[:, :-2]))
 
     def _grid_of(self, neighbours: IntArray) -> _Grid:
@@ -120,20 +118,20 @@ class RelaxedPricer:
 
 
 @kernel
-def _label(grid: _Grid, arcs: Arcs, prizes: FloatArray, state: _State, completion: Completion) -> bool:
+def _label(grid: _Grid, arcs: Arcs, duals: FloatArray, state: _State, completion: Completion) -> bool:
     """Extend labels from the latest tick down, for a slice of work. True once finished or out of room."""
     progress, work = state.progress[0], 0
     if progress.labels == 1:
-        work += _extend(grid, arcs, prizes, state, completion.neighbours, progress.labels - 1)
+        work += _extend(grid, arcs, duals, state, completion.neighbours, progress.labels - 1)
     while progress.tick >= 0 and progress.labels < len(state.labels):
-        if work > _WORK:
+        if work > LABELLING.work:
             return False
         index = np.int64(state.queues[progress.tick])
         if index:
             label = state.labels[index]
             state.queues[progress.tick] = label.next
-            if _is_undominated(state.cheapest[label.node], label.memory, label.cost):
-                work += _extend(grid, arcs, prizes, state, completion.neighbours, index)
+            if _is_undominated(state.cheapest[label.node], label.memory, label.reduced_cost):
+                work += _extend(grid, arcs, duals, state, completion.neighbours, index)
             continue
         if progress.tick % _TICKS_PER_SLICE == 0:
             _snapshot(grid, state.cheapest, completion, progress.tick)
@@ -155,11 +153,11 @@ def _is_undominated(cheapest: FloatArray, memory: int, cost: float) -> bool:
 
 @inner
 def _extend(
-    grid: _Grid, arcs: Arcs, prizes: FloatArray, state: _State, neighbours: IntArray, index: Any
+    grid: _Grid, arcs: Arcs, duals: FloatArray, state: _State, neighbours: IntArray, index: Any
 ) -> int:
     """Put each possible stop before the label's. Returns the number of arcs tried."""
     label, progress = state.labels[index], state.progress[0]
-    node, base = label.node, label.cost - prizes[label.node]
+    node, base = label.node, label.reduced_cost - duals[label.node]
     for position in range(arcs.starts[node], arcs.starts[node + 1]):
         arc = arcs.arcs[position]
         stop, cost = arc.node, base + arc.cost
@@ -171,7 +169,7 @@ def _extend(
             progress.ends += 1
             continue
         time_slice = np.uint32(tick // _TICKS_PER_SLICE)
-        if cost >= state.forgetful[stop, time_slice] or label.memory & grid.bits[node, stop]:
+        if cost >= state.memoryless[stop, time_slice] or label.memory & grid.bits[node, stop]:
             continue
         memory = np.int64(grid.bits[stop, node])
         for bit in range(neighbours.shape[1]):
@@ -180,11 +178,11 @@ def _extend(
         if cost >= state.cheapest[stop, memory] or progress.labels == len(state.labels):
             continue
         earlier = time_slice - 1
-        while memory == 0 and earlier >= 0 and state.forgetful[stop, earlier] > cost:
-            state.forgetful[stop, earlier] = cost
+        while memory == 0 and earlier >= 0 and state.memoryless[stop, earlier] > cost:
+            state.memoryless[stop, earlier] = cost
             earlier -= 1
         fresh = state.labels[progress.labels]
-        fresh.cost, fresh.parent, fresh.node, fresh.memory = cost, index, stop, memory
+        fresh.reduced_cost, fresh.parent, fresh.node, fresh.memory = cost, index, stop, memory
         fresh.next, state.queues[tick] = state.queues[tick], progress.labels
         progress.labels += 1
     return int(arcs.starts[node + 1] - arcs.starts[node])

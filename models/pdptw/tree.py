@@ -5,6 +5,7 @@ import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,15 +19,38 @@ from .goal import Goal, Ledger, resolution, route_columns
 from .master import MOST_CUTS, RouteMaster, violated_cuts
 from .pricing import Pricing
 
-_FIRST_BOX = 0.2
-"""Half the width of the box around a request's dual, in costs per stop."""
-_MARGIN = 3e-10
-_CANDIDATE_SPLITS = 8
-_CUTS_A_ROUND = 20
-_WIDEST_BEAM_FOR_CUTS = 2048
-_MOST_BRANCHES = 100_000
 CAPPED = "Exact pricing reached its memory cap, which weakens the bound."
 _IMPRECISE = "The LP ran out of precision, which weakens the bound. Make the largest numbers smaller."
+
+
+class TreeParams(NamedTuple):
+    """Stabilisation, cutting and branching. Widths and margins are in the incumbent's cost per stop."""
+
+    first_box: float = 0.2
+    """Half the width of the box around a request's dual."""
+    box_growth: int = 2
+    """Its factor while the box binds and pricing finds nothing."""
+    widest_box: float = 1e6
+    """A box that still binds at this width shows that the LP has lost its precision."""
+    margin: float = 3e-10
+    """How far under zero a reduced cost must be for its route to enter."""
+    cuts_per_round: int = 20
+    """Subset-row cuts."""
+    least_cut_gain: float = 0.03
+    """The share of the gap that a round of cuts must close for another to follow."""
+    widest_beam_for_cuts: int = 2048
+    """Cuts make pricing harder, so none is added once it needs a wider beam."""
+    branching_candidates: int = 8
+    """Splits that strong branching tries."""
+    branching_box: float = 4.0
+    """The box while it does."""
+    least_rise: float = 1e-6
+    """The floor on a child's gain in the product score."""
+    most_branches: int = 100_000
+    """The memory cap, in open branches."""
+
+
+TREE = TreeParams()
 
 
 @dataclass(order=True)
@@ -50,18 +74,21 @@ class Tree:
         # The gap that counts as closed stops growing with the value, so large values need finer duals.
         closed = max(resolution(cutoff, len(goal.costs)), goal.step / 2)
         sharpness = max(1.0, RELATIVE_TOLERANCE / 2 * cutoff / closed)
-        self._margin = _MARGIN * self._typical / sharpness
+        self._margin = TREE.margin * self._typical / sharpness
         self._master = RouteMaster(self._goal, self._typical, sharpness)
         self._open: list[_Branch] = []
         self._split = np.zeros(0)
+        """By how much each pickup's dual exceeds half of its request's."""
 
-    def search(self, prizes: FloatArray, count_price: float, bound: float, routes: Columns) -> Iterator[None]:
-        """From the prizes, bound and routes of an ascent."""
-        pickups, deliveries = np.split(prizes[1:], 2)
+    def search(
+        self, stop_duals: FloatArray, count_dual: float, bound: float, routes: Columns
+    ) -> Iterator[None]:
+        """From the duals, bound and routes of an ascent."""
+        pickups, deliveries = np.split(stop_duals[1:], 2)
         self._split = (pickups - deliveries) / 2
         self._master.add(routes.joined(route_columns(self._ledger.plan() + self._ledger.routes())))
-        self._open.append(self._branch(bound, (), np.append(pickups + deliveries, count_price)))
-        while 0 < len(self._open) < _MOST_BRANCHES:
+        self._open.append(self._branch(bound, (), np.append(pickups + deliveries, count_dual)))
+        while 0 < len(self._open) < TREE.most_branches:
             branch = heapq.heappop(self._open)
             children = yield from self._explore(branch)
             if children is None:
@@ -77,19 +104,19 @@ class Tree:
     def _explore(self, branch: _Branch) -> Generator[None, None, list[_Branch] | None]:
         """The branch's children; None if the search cannot go on."""
         master, before = self._master, -math.inf
-        if self._settled(branch):
+        if self._pruned(branch):
             return []
         master.restrict(restricted(self._goal, branch.decisions))
         self._pricing.set_costs(master.goal.costs)
         while (yield from self._generate(branch)):
-            if self._settled(branch):
+            if self._pruned(branch):
                 return []
-            choices = splits(master.goal, master.routes, master.values, _CANDIDATE_SPLITS)
+            choices = splits(master.goal, master.routes, master.values, TREE.branching_candidates)
             if not choices:
                 return self._take_plan(branch)
             gained, before = master.objective - before, master.objective
-            if gained < 0.03 * (self._ledger.cutoff() - before) or not self._cut():
-                decisions = self._strongest(choices, before, branch)
+            if gained < TREE.least_cut_gain * (self._ledger.cutoff() - before) or not self._cut():
+                decisions = self._strong_branching(choices, before, branch)
                 return [
                     self._branch(branch.bound, (*branch.decisions, each), branch.duals) for each in decisions
                 ]
@@ -114,8 +141,8 @@ class Tree:
         return children
 
     def _generate(self, branch: _Branch) -> Generator[None, None, bool]:
-        """Column generation, until the LP is solved or the branch settled. False if neither is reached."""
-        master, width, margin = self._master, _FIRST_BOX * self._typical, self._margin
+        """Column generation, until the LP is solved or the branch pruned. False if neither is reached."""
+        master, width, margin = self._master, TREE.first_box * self._typical, self._margin
         centre = branch.duals
         while True:
             master.box(centre, width)
@@ -126,15 +153,17 @@ class Tree:
             master.trim()
             prices = self._prices()
             priced = yield from self._pricing.exact(prices, margin)
-            bound = master.goal.bound(prices.prizes, priced.least, prices.penalties.sum())
+            bound = master.goal.lagrangian_bound(
+                prices.duals, priced.least_reduced_cost, prices.penalties.sum()
+            )
             if bound > branch.bound:
                 branch.bound, branch.duals, centre = bound, master.duals, master.duals
                 self._report(bound, branch)
-            if self._settled(branch):
+            if self._pruned(branch):
                 return True
             if not master.add(priced.routes.take(priced.routes.costs < prices.threshold - margin)):
-                if master.boxed and width < 1e6 * self._typical:
-                    centre, width = master.duals, 2 * width
+                if master.boxed and width < TREE.widest_box * self._typical:
+                    centre, width = master.duals, TREE.box_growth * width
                 elif priced.complete:
                     if master.boxed:
                         self._ledger.note(_IMPRECISE)
@@ -147,42 +176,42 @@ class Tree:
     def _prices(self) -> Prices:
         master = self._master
         halves = master.duals[:-1] / 2
-        prizes = np.concatenate([[0.0], halves + self._split, halves - self._split])
-        active, bits = master.penalties > 0, np.zeros(len(prizes), np.int64)
+        stop_duals = np.concatenate([[0.0], halves + self._split, halves - self._split])
+        active, bits = master.penalties > 0, np.zeros(len(stop_duals), np.int64)
         for bit, requests in enumerate(master.cuts[active]):
             bits[requests + 1] |= 1 << bit
-        return Prices(prizes, float(master.duals[-1]), bits, master.penalties[active])
+        return Prices(stop_duals, float(master.duals[-1]), bits, master.penalties[active])
 
     def _cut(self) -> bool:
         """Add violated cuts, unless pricing is hard enough already."""
         master = self._master
         master.drop_idle_cuts()
-        room = min(_CUTS_A_ROUND, MOST_CUTS - len(master.cuts))
+        room = min(TREE.cuts_per_round, MOST_CUTS - len(master.cuts))
         cuts = violated_cuts(master.served(master.routes), master.values, room)
-        if len(cuts) == 0 or self._pricing.beam > _WIDEST_BEAM_FOR_CUTS:
+        if len(cuts) == 0 or self._pricing.beam > TREE.widest_beam_for_cuts:
             return False
         master.add_cuts(cuts)
         return True
 
-    def _strongest(
+    def _strong_branching(
         self, choices: list[tuple[Decision, Decision]], objective: float, branch: _Branch
     ) -> tuple[Decision, Decision]:
         """The split that raises the LP most on both sides, with the routes at hand."""
         master, goal = self._master, self._master.goal
-        master.box(branch.duals, 4 * self._typical)
+        master.box(branch.duals, TREE.branching_box * self._typical)
 
         def rise(decision: Decision) -> float:
             master.restrict(restricted(goal, [decision]))
             master.solve(self._deadline)
-            return max(master.objective - objective, 1e-6 * self._typical)
+            return max(master.objective - objective, TREE.least_rise * self._typical)
 
         return max(choices, key=lambda pair: rise(pair[0]) * rise(pair[1])) if choices[1:] else choices[0]
 
     def _branch(self, bound: float, decisions: tuple[Decision, ...], duals: FloatArray) -> _Branch:
         return _Branch((self._goal.rounded(bound), -len(decisions)), bound, decisions, duals)
 
-    def _settled(self, branch: _Branch) -> bool:
-        return self._goal.settles(branch.bound, self._ledger.cutoff())
+    def _pruned(self, branch: _Branch) -> bool:
+        return self._goal.prunes(branch.bound, self._ledger.cutoff())
 
     def _report(self, bound: float, branch: _Branch | None = None) -> None:
         """`bound` is that of the branch being explored."""

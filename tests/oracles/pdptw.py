@@ -9,8 +9,8 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from tightgap.instances.pdptw import PdptwInstance
+from tightgap.models.pdptw import ascent, exact, labels, master, pricing, relaxed, tree
 from tightgap.models.pdptw.branching import ArcDecision
-from tightgap.models.pdptw.tree import Tree
 
 HUGE = (9999, 999_999, 2**31 - 1, 999_999_999_999, 1e12, 1e15)
 
@@ -172,18 +172,6 @@ def force(monkeypatch, seed):
     for chance, name, value in (
         (0.8, "models.pdptw.arc_lp.ArcRelaxation.rounds", lambda _: iter(())),
         (0.6, "hybrid.pdptw.proving.incompatible_requests", lambda _: [1]),
-        (0.7, "models.pdptw.ascent._CLOSE_ENOUGH", 1e9),
-        (0.7, "models.pdptw.ascent._MOST_ROUNDS", 1),
-        (0.5, "models.pdptw.ascent._QUICK_BEAM", 1),
-        (0.5, "models.pdptw.ascent._FIRST_WIDE_BEAM", 1),
-        (0.6, "models.pdptw.pricing.NARROWEST_BEAM", 1),
-        (0.4, "models.pdptw.exact.WIDEST_BEAM", 1),
-        (0.4, "models.pdptw.exact._CANDIDATES_PER_LABEL", 2),
-        (0.3, "models.pdptw.relaxed._LABELS_PER_NODE", 2),
-        (0.4, "models.pdptw.labels._MEMORY", 1),
-        (0.5, "models.pdptw.tree._CUTS_A_ROUND", 0),
-        (0.2, "models.pdptw.tree._MOST_BRANCHES", 3),
-        (0.5, "models.pdptw.master._MOST_COLUMNS", 0),
         (0.5, "models.pdptw.tree.Tree._explore", _branching_early(rng)),
         (0.3, "hybrid.pdptw.board._POOL_STOPS", 10),
         (0.3, "hybrid.pdptw.compression._LEAST_FACTOR", math.inf),
@@ -191,19 +179,34 @@ def force(monkeypatch, seed):
     ):
         if rng.random() < chance:
             monkeypatch.setattr(f"tightgap.{name}", value)
+    for chance, module, name, changes in (
+        (0.7, ascent, "ASCENT", {"final_gap": 1e9}),
+        (0.7, ascent, "ASCENT", {"most_relaxed_rounds": 1}),
+        (0.5, ascent, "ASCENT", {"quick_beam": 1, "first_wide_beam": 1}),
+        (0.6, pricing, "PRICING", {"narrowest_beam": 1}),
+        (0.4, exact, "PRICING", {"widest_beam": 1}),
+        (0.4, exact, "PRICING", {"candidates_per_label": 2}),
+        (0.3, relaxed, "PRICING", {"relaxed_labels_per_node": 2}),
+        (0.4, labels, "PRICING", {"ng_size": 1}),
+        (0.5, tree, "TREE", {"cuts_per_round": 0}),
+        (0.2, tree, "TREE", {"most_branches": 3}),
+        (0.5, master, "MASTER", {"kept_columns": 0}),
+    ):
+        if rng.random() < chance:
+            monkeypatch.setattr(module, name, getattr(module, name)._replace(**changes))
 
 
 def _branching_early(rng):
     """Tiny LPs are seldom fractional, so the first two levels of the tree split on any arc."""
-    explore = Tree._explore
+    explore = tree.Tree._explore
 
-    def split(tree, branch):
-        arcs = np.argwhere(np.isfinite(tree._goal.costs)).tolist()
+    def split(self, branch):
+        arcs = np.argwhere(np.isfinite(self._goal.costs)).tolist()
         if len(branch.decisions) >= 2 or not arcs:
-            return (yield from explore(tree, branch))
+            return (yield from explore(self, branch))
         arc = rng.choice(arcs)
         return [
-            tree._branch(branch.bound, (*branch.decisions, ArcDecision(*arc, used)), branch.duals)
+            self._branch(branch.bound, (*branch.decisions, ArcDecision(*arc, used)), branch.duals)
             for used in (True, False)
         ]
 

@@ -25,18 +25,18 @@ def finished(generator):
             return end.value
 
 
-def priced_three_ways(instance, prizes, cuts, penalties):
+def priced_three_ways(instance, duals, cuts, penalties):
     """By relaxed labelling, by exact labelling with a beam of one, and with a wide beam."""
     graph = finished(graph_of(instance))
     relaxed = RelaxedPricer(graph)
     exact = ExactPricer(graph, relaxed.completion.slices_per_unit)
     for pricer in (relaxed, exact):
         pricer.set_costs(distance_goal(instance, graph, 1, 1).costs)
-    bits = np.zeros(len(prizes), np.int64)
+    bits = np.zeros(len(duals), np.int64)
     for bit, pickups in enumerate(cuts):
         bits[pickups] |= 1 << bit
-    prices = Prices(prizes, math.inf, bits, penalties)
-    loose = finished(relaxed.price(prizes, math.inf))
+    prices = Prices(duals, math.inf, bits, penalties)
+    loose = finished(relaxed.price(duals, math.inf))
     return loose, *(finished(exact.price(prices, relaxed.completion, beam)) for beam in (1, 4096))
 
 
@@ -45,18 +45,18 @@ def test_pricing_agrees_with_listing_every_route(draw):
     for seed in range(40):
         instance, rng = draw(seed), np.random.default_rng(seed)
         scale = np.median(instance.distance) or 1.0
-        prizes = np.append(0.0, rng.uniform(-0.3, 1.3, 2 * instance.size) * scale)
+        duals = np.append(0.0, rng.uniform(-0.3, 1.3, 2 * instance.size) * scale)
         cuts = [rng.permutation(instance.size)[:3] + 1 for _ in range(seed % 4)]
         penalties = rng.uniform(0, scale, len(cuts))
-        net_costs = [
-            length - prizes[list(route)].sum() + penalties @ [len(set(cut) & set(route)) // 2 for cut in cuts]
+        reduced_costs = [
+            length - duals[list(route)].sum() + penalties @ [len(set(cut) & set(route)) // 2 for cut in cuts]
             for route, length in legal_routes(instance)
         ]
-        least = min(net_costs, default=math.inf)
-        relaxed, narrow, wide = priced_three_ways(instance, prizes, cuts, penalties)
-        assert max(relaxed.least, narrow.least) <= least + 1e-9 * scale
+        least = min(reduced_costs, default=math.inf)
+        relaxed, narrow, wide = priced_three_ways(instance, duals, cuts, penalties)
+        assert max(relaxed.least_reduced_cost, narrow.least_reduced_cost) <= least + 1e-9 * scale
         assert wide.complete
-        assert wide.least == pytest.approx(least, abs=1e-9 * scale)
+        assert wide.least_reduced_cost == pytest.approx(least, abs=1e-9 * scale)
 
 
 def test_three_half_routes_over_three_requests_are_cut():
@@ -66,7 +66,7 @@ def test_three_half_routes_over_three_requests_are_cut():
 
 @pytest.mark.parametrize("cuts", [True, False])
 def test_cuts_and_branching_each_close_a_fractional_lp(cuts, monkeypatch):
-    monkeypatch.setattr(tree, "_CUTS_A_ROUND", 20 * cuts)
+    monkeypatch.setattr(tree, "TREE", tree.TREE._replace(cuts_per_round=20 * cuts))
     sources = set()
     for instance in map(short_routes, range(10)):
         result = tightgap.solve(instance, method="exact", threads=1)
