@@ -1,1 +1,1 @@
-"""Searches for pickup and delivery: ours, and the paper's."""
+"""Our search for pickup and delivery. The paper's methods are in `ils_vnd`."""

@@ -5,14 +5,17 @@ import math
 from ...core.arrays import IntArray
 from ...core.jit import kernel
 from ...core.rng import uniform
-from .plan import Network, Plan, accept, copy_plan, cost_of, reject
+from .plan import Network, Plans, accept, copy_plan, cost_of, reject
 from .ruin import Workspace, random_stop, recreate, ruin
+
+_CLEARLY_LESS = 1 - 1e-12
+"""A smaller gain is the rounding of a running total."""
 
 
 @kernel
 def anneal(
     network: Network,
-    plans: tuple[Plan, Plan, Plan],
+    plans: Plans,
     work: Workspace,
     routes: IntArray,
     temperature: float,
@@ -27,7 +30,7 @@ def anneal(
         count = ruin(network, trial, work, random_stop(trial, routes, work.random), routes)
         if recreate(network, trial, work, count, routes, limit, vehicles):
             accept(current, trial)
-            if cost_of(network, current, vehicles) < cost_of(network, best, vehicles) * (1 - 1e-12):
+            if cost_of(network, current, vehicles) < cost_of(network, best, vehicles) * _CLEARLY_LESS:
                 copy_plan(current, best)
         else:
             reject(current, trial)

@@ -25,9 +25,15 @@ def nowhere(budget: float = math.inf) -> Insertion:
 
 @inner
 def cheapest_in_route(
-    network: Network, plan: Plan, pickup: int, route: int, best: Insertion, blink: float, random: RandomState
+    network: Network,
+    plan: Plan,
+    pickup: int,
+    route: int,
+    best: Insertion,
+    blink_rate: float,
+    random: RandomState,
 ) -> Insertion:
-    """A legal place cheaper than `best`, or `best`. Each is overlooked with probability `blink`.
+    """A legal place cheaper than `best`, or `best`. Each is overlooked at the `blink_rate`.
 
     The early exits assume the triangle inequality: without it they miss places, but allow no illegal one.
     """
@@ -57,7 +63,7 @@ def cheapest_in_route(
             if total < cost:
                 start = max(departure + network.travel_to[delivery, node], drop.early)
                 back = start + drop.service + network.travel[delivery, after.node]
-                if start <= drop.late and back <= after.latest and uniform(random) >= blink:
+                if start <= drop.late and back <= after.latest and uniform(random) >= blink_rate:
                     cost, pickup_after, delivery_after = total, position, last
             if onward == tail or departure + drive > after.latest or after.load > room:
                 break
@@ -75,14 +81,14 @@ def cheapest(
     routes: IntArray,
     budget: float,
     vehicle_cost: float,
-    blink: float,
+    blink_rate: float,
     random: RandomState,
 ) -> Insertion:
     """The cheapest place on any of `routes`, under `budget`. Using an empty one costs `vehicle_cost`."""
     best, empty = nowhere(budget), -1
     for route in routes:
         if plan.routes[route].stops:
-            best = cheapest_in_route(network, plan, pickup, route, best, blink, random)
+            best = cheapest_in_route(network, plan, pickup, route, best, blink_rate, random)
         else:
             empty = route
     if empty >= 0 and vehicle_cost < best.cost:
@@ -116,5 +122,5 @@ def insert_all(
         if place.pickup_after:
             insert(network, plan, pickup, place)
             # Among huge times, the slack that was summed backwards can be out by more than the tolerance.
-            if plan.totals[0].broken:
+            if plan.totals[0].infeasible:
                 remove(network, plan, pickup)

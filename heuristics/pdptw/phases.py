@@ -6,7 +6,7 @@ Each is a generator that yields after a slice of work and returns its routes.
 import math
 from collections.abc import Generator
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,27 +15,41 @@ from ...core.deadline import Deadline, Pacer
 from ...core.rng import random_state
 from ...instances.pdptw.instance import Nodes
 from .anneal import anneal
-from .fleet import eject, squeeze, waiting_in
+from .fleet import FLEET, eject, pool_of, reinsert
 from .insertion import insert_all
-from .plan import Network, Plan, plan_of
+from .plan import Network, Plan, Plans, plan_of
 from .ruin import Workspace, workspace_of
-from .time_warp import WARPED_VISIT, anneal_late, insert_late
+from .time_warp import TIME_WARP, WARPED_VISIT, anneal_late, insert_late
 
 T = TypeVar("T")
 Phase = Generator[Plan | None, None, T]
 """Yields the best complete plan of the phase so far, if there is one."""
 
-_HOT, _COLD = 2.5, 0.04
-"""Temperatures, in mean legs."""
-_FOCUS_STOPS, _FOCUS_ROUTES = 250, 8
-_SPELL = 400
-"""Annealing steps on one group of routes, at one temperature."""
-_SHORT_ROUTE = 10
-"""Requests on a route, above which trying ejections takes longer than it saves."""
-_LATE_SPELL = 25
-"""Steps through late plans at one penalty weight."""
-_FIRST_WEIGHT, _LIGHTEST, _HEAVIEST, _WEIGHT_FACTOR = 10.0, 0.1, 1e4, 1.3
-"""The penalty weight of time warp, in typical legs for a typical drive."""
+
+class PhaseParams(NamedTuple):
+    """The cooling schedule, the routes that annealing works on at a time, and the slices of work."""
+
+    start_temperature: float = 2.5
+    """In mean legs. Cooling is geometric."""
+    end_temperature: float = 0.04
+    """In mean legs."""
+    focus_stops: int = 250
+    """Annealing works on neighbouring routes with at least this many stops."""
+    focus_routes: int = 8
+    """And on at least this many routes."""
+    focus_noise: float = 1.5
+    """In choosing them, a route's remoteness is multiplied by up to this."""
+    steps_per_focus: int = 400
+    """Annealing steps on one group of routes, at one temperature."""
+    steps_per_slice: int = 2000
+    """Annealing steps between two yields, in a repeatable run."""
+    first_slice_divisor: int = 50
+    """Timed slices start this much smaller, since one step on a long route can take milliseconds."""
+    insertions_per_slice: int = 100
+    """Requests that construction inserts between two looks at the deadline."""
+
+
+PHASES = PhaseParams()
 
 
 class Phases:
@@ -55,85 +69,90 @@ class Phases:
 
     def build(self, deadline: Deadline) -> list[Nodes]:
         """Cheapest insertion in a random order, with any number of vehicles. A request may be left out."""
-        network, size = self.network, self.network.size
+        network, size, batch = self.network, self.network.size, PHASES.insertions_per_slice
         plan, pickups = plan_of(network, [], size), self.rng.permutation(size) + 1
-        for first in range(0, size, 100):
+        for first in range(0, size, batch):
             if first and deadline.expired():
                 break
-            slots = np.arange(min(size, plan.vehicles + 100))
-            insert_all(network, plan, pickups[first:][:100], slots, network.vehicle_cost, self._random)
+            slots = np.arange(min(size, plan.vehicles + batch))
+            insert_all(network, plan, pickups[first:][:batch], slots, network.vehicle_cost, self._random)
         return plan.lists()
 
     def fit(self, routes: list[Nodes], vehicles: int, steps: float, deadline: Deadline) -> Phase[Plan | None]:
         """Serve every request with at most `vehicles`, dissolving short routes. None if `steps` run out."""
         network = self.network
         current = self._cut_to(routes, vehicles)
-        waiting, slots = waiting_in(network, current), np.arange(vehicles)
-        if not waiting.height[0]:
+        pool, slots = pool_of(network, current), np.arange(vehicles)
+        if not pool.height[0]:
             return current
-        ejections = waiting._replace(absences=waiting.absences.copy())
+        ejections = pool._replace(absences=pool.absences.copy())
         state = (network, current, current.copy(), self._work)
-        squeezes, ejects = _pacer(deadline, 1000), _pacer(deadline, 100)
-        while waiting.height[0] and steps > 0 and not deadline.expired():
-            if network.size <= _SHORT_ROUTE * vehicles and self.rng.random() < 0.4:
+        reinsertions, ejects = (
+            _pacer(deadline, FLEET.reinsertions_per_slice),
+            _pacer(deadline, FLEET.ejections_per_slice),
+        )
+        while pool.height[0] and steps > 0 and not deadline.expired():
+            if (
+                network.size <= FLEET.longest_for_ejection * vehicles
+                and self.rng.random() < FLEET.ejection_rate
+            ):
                 ejects.run(lambda size: eject(*state, ejections, slots, size))
             else:
-                steps -= squeezes.run(lambda size: squeeze(*state, waiting, slots, size))
-            if waiting.height[0]:
+                steps -= reinsertions.run(lambda size: reinsert(*state, pool, slots, size))
+            if pool.height[0]:
                 yield None
-        return None if waiting.height[0] else current
+        return None if pool.height[0] else current
 
     def anneal(self, routes: list[Nodes], slots: int, steps: float, deadline: Deadline) -> Phase[Plan]:
         """Cool over `steps`, or by the deadline if that comes first."""
         current = self.current = plan_of(self.network, routes, slots)
-        plans = (current, current.copy(), current.copy())
-        pacer, done = _pacer(deadline, 2000), 0
+        plans = Plans.starting_at(current)
+        pacer, done = _pacer(deadline, PHASES.steps_per_slice), 0
 
         def temperature(done: float) -> float:
-            leg = plans[2].distance / (2 * self.network.size + len(routes)) or 1.0
-            return leg * _cooled(done / steps, pacer, deadline)
+            leg = plans.best.distance / (2 * self.network.size + len(routes)) or 1.0
+            return leg * _temperature(done / steps, pacer, deadline)
 
         def cool(size: int) -> int:
             size = math.ceil(min(size, steps - done))
-            for spell in range(done, done + size, _SPELL):
-                routes, length = self._focus(current), min(_SPELL, done + size - spell)
-                anneal(self.network, plans, self._work, routes, temperature(spell), length)
+            for step in range(done, done + size, PHASES.steps_per_focus):
+                routes, length = self._focus(current), min(PHASES.steps_per_focus, done + size - step)
+                anneal(self.network, plans, self._work, routes, temperature(step), length)
             return size
 
         while done < steps and not deadline.expired():
             done += pacer.run(cool)
-            yield plans[2]
-        return plans[2]
+            yield plans.best
+        return plans.best
 
     def through_late_plans(
         self, routes: list[Nodes], vehicles: int, steps: float, deadline: Deadline, first_only: bool
     ) -> Phase[Plan | None]:
         """The best legal plan of at most `vehicles` that annealing with time warp meets, or the first."""
         network, current = self.network, self._cut_to(routes, vehicles)
-        warped, waiting = np.zeros(len(current.visits), WARPED_VISIT), waiting_in(network, current)
+        warped, pool = np.zeros(len(current.visits), WARPED_VISIT), pool_of(network, current)
         leg, drive = (_typical_leg(matrix) for matrix in (network.distance, network.travel))
-        weight, slots = _FIRST_WEIGHT, np.arange(vehicles)
-        for pickup in self.rng.permutation(waiting.pickups[: waiting.height[0]]).reshape(-1, 1):
+        weight, slots = TIME_WARP.first_weight, np.arange(vehicles)
+        for pickup in self.rng.permutation(pool.pickups[: pool.height[0]]).reshape(-1, 1):
             penalty = weight * leg / drive
             if deadline.expired() or not insert_late(
                 network, current, warped, pickup, slots, penalty, 0.0, self._random
             ):
                 return None
-        plans = (current, current.copy(), best := current.copy())
-        pacer, done = _pacer(deadline, 500), 0
+        plans = Plans.starting_at(current)
+        best = plans.best
+        pacer, done = _pacer(deadline, TIME_WARP.steps_per_slice), 0
 
         def cool(size: int) -> int:
             nonlocal weight
-            for spell in range(done, done + size, _LATE_SPELL):
+            for step in range(done, done + size, TIME_WARP.steps_per_weight):
                 temperature, length = (
-                    leg * _cooled(spell / steps, pacer, deadline),
-                    min(_LATE_SPELL, done + size - spell),
+                    leg * _temperature(step / steps, pacer, deadline),
+                    min(TIME_WARP.steps_per_weight, done + size - step),
                 )
                 state = (network, plans, warped, self._work, self._focus(current))
                 anneal_late(*state, weight * leg / drive, temperature, length)
-                weight = weight / _WEIGHT_FACTOR if current.legal else weight * _WEIGHT_FACTOR
-                # A search that stays late under the heaviest weight is trapped, and the lightest frees it.
-                weight = weight if _LIGHTEST <= weight <= _HEAVIEST else _LIGHTEST
+                weight = _next_penalty_weight(weight, current.legal)
             return size
 
         while done < steps and not deadline.expired() and not (first_only and best.legal):
@@ -143,7 +162,7 @@ class Phases:
 
     def _cut_to(self, routes: list[Nodes], vehicles: int) -> Plan:
         """A plan with so many slots, which keeps the longer routes."""
-        weights = self.rng.uniform(1, 2, len(routes)) * [len(route) for route in routes]
+        weights = self.rng.uniform(1, FLEET.survival_noise, len(routes)) * [len(route) for route in routes]
         return plan_of(self.network, [routes[kept] for kept in np.argsort(-weights)[:vehicles]], vehicles)
 
     def _focus(self, plan: Plan) -> IntArray:
@@ -151,15 +170,20 @@ class Phases:
         stops, nodes = plan.routes["stops"], len(self.network.stops)
         away = self.network.distance[self.rng.integers(1, nodes), 1:]
         remoteness = np.bincount(plan.visits["route"][1:nodes], away, len(stops)) / np.maximum(stops, 1)
-        nearest = np.argsort(remoteness * self.rng.uniform(1, 1.5, len(stops)))
-        enough = np.searchsorted(np.cumsum(stops[nearest]), _FOCUS_STOPS) + 1
-        return np.sort(nearest[: max(enough, _FOCUS_ROUTES + len(stops) - plan.vehicles)])
+        nearest = np.argsort(remoteness * self.rng.uniform(1, PHASES.focus_noise, len(stops)))
+        enough = np.searchsorted(np.cumsum(stops[nearest]), PHASES.focus_stops) + 1
+        return np.sort(nearest[: max(enough, PHASES.focus_routes + len(stops) - plan.vehicles)])
 
 
-def _cooled(share_done: float, pacer: Pacer, deadline: Deadline) -> float:
+def _temperature(share_done: float, pacer: Pacer, deadline: Deadline) -> float:
     """The temperature in legs, by the share of the steps or of the time that is used."""
     progress = min(1.0, max(share_done, pacer.progress if deadline.iterations is None else 0.0))
-    return _HOT ** (1 - progress) * _COLD**progress
+    return PHASES.start_temperature ** (1 - progress) * PHASES.end_temperature**progress
+
+
+def _next_penalty_weight(weight: float, legal: bool) -> float:
+    weight = weight / TIME_WARP.weight_factor if legal else weight * TIME_WARP.weight_factor
+    return weight if TIME_WARP.least_weight <= weight <= TIME_WARP.greatest_weight else TIME_WARP.least_weight
 
 
 def _typical_leg(matrix: FloatArray) -> float:
@@ -169,5 +193,5 @@ def _typical_leg(matrix: FloatArray) -> float:
 
 
 def _pacer(deadline: Deadline, repeatable_size: int) -> Pacer:
-    """Timed slices start small, since one step on a long route can take milliseconds."""
-    return Pacer(deadline, repeatable_size // 50 if deadline.iterations is None else repeatable_size)
+    divisor = PHASES.first_slice_divisor if deadline.iterations is None else 1
+    return Pacer(deadline, repeatable_size // divisor)

@@ -19,6 +19,8 @@ Records: TypeAlias = Any
 ABSENT = -1
 _CANCELLATION = 1e3
 """Taking out a route this many times longer than the rest loses digits, so the total is summed afresh."""
+_BAND = 64
+"""Comparing so many columns at a time keeps them in the cache, which is several times faster."""
 
 _STOP = np.dtype([("early", "f8"), ("late", "f8"), ("service", "f8"), ("load", "f8")])
 _VISIT = np.dtype(
@@ -34,8 +36,8 @@ _VISIT = np.dtype(
         ("drive", "f8"),  # time to the next visit
     ]
 )
-_ROUTE = np.dtype([("distance", "f8"), ("stops", "i4"), ("broken", "i2"), ("touched", "i2")])
-_TOTALS = np.dtype([("distance", "f8"), ("vehicles", "i8"), ("broken", "i8"), ("touched", "i8")])
+_ROUTE = np.dtype([("distance", "f8"), ("stops", "i4"), ("infeasible", "i2"), ("touched", "i2")])
+_TOTALS = np.dtype([("distance", "f8"), ("vehicles", "i8"), ("infeasible", "i8"), ("touched", "i8")])
 
 
 class Network(NamedTuple):
@@ -66,7 +68,7 @@ class Plan(NamedTuple):
     @property
     def legal(self) -> bool:
         """Whether every route is on time and within the capacity."""
-        return not self.totals["broken"][0]
+        return not self.totals["infeasible"][0]
 
     def copy(self) -> "Plan":
         return Plan(*(array.copy() for array in self))
@@ -83,6 +85,18 @@ class Plan(NamedTuple):
         return [route for route in routes if route]
 
 
+class Plans(NamedTuple):
+    """What annealing works on."""
+
+    current: Plan
+    trial: Plan
+    best: Plan
+
+    @classmethod
+    def starting_at(cls, plan: Plan) -> "Plans":
+        return cls(plan, plan.copy(), plan.copy())
+
+
 def network_of(instance: PdptwInstance) -> Network:
     stops = np.zeros(len(instance.ids), _STOP)
     stops["early"], stops["service"], stops["load"] = instance.early, instance.service, instance.load
@@ -95,8 +109,7 @@ def network_of(instance: PdptwInstance) -> Network:
 
 
 def _transposed(matrix: FloatArray) -> FloatArray:
-    # Comparing in bands keeps the columns in the cache, which is several times faster on a large matrix.
-    bands = (slice(first, first + 64) for first in range(0, len(matrix), 64))
+    bands = (slice(first, first + _BAND) for first in range(0, len(matrix), _BAND))
     symmetric = all(
         np.array_equal(matrix[band.start :, band], matrix[band, band.start :].T) for band in bands
     )
@@ -179,7 +192,7 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
     visits, first = plan.visits, head(plan, route)
     visit = visits[first]
     visit.departure = network.stops[0].early
-    distance, stops, broken = 0.0, -1, False
+    distance, stops, infeasible = 0.0, -1, False
     while stops < 0 or visit.node:
         after = visits[visit.next]
         stop = network.stops[after.node]
@@ -187,7 +200,7 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
         visit.drive = network.travel[visit.node, after.node]
         start = max(visit.departure + visit.drive, stop.early)
         after.departure, after.load = start + stop.service, visit.load + stop.load
-        broken |= (start > stop.late) | (after.load > network.capacity)
+        infeasible |= (start > stop.late) | (after.load > network.capacity)
         distance, stops, visit = distance + visit.leg, stops + 1, after
     visit.latest = latest = network.stops[0].late
     for _ in range(stops):
@@ -195,18 +208,18 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
         stop = network.stops[visit.node]
         visit.latest = latest = min(stop.late, latest - visit.drive - stop.service)
     if stops == 0:
-        distance, broken, visits[first].leg = 0.0, False, 0.0
-    _record(plan, route, float(distance), stops, broken)
+        distance, infeasible, visits[first].leg = 0.0, False, 0.0
+    _record(plan, route, float(distance), stops, infeasible)
 
 
 @inlined
-def _record(plan: Plan, route: int, distance: float, stops: int, broken: bool) -> None:
+def _record(plan: Plan, route: int, distance: float, stops: int, infeasible: bool) -> None:
     state, totals = plan.routes[route], plan.totals[0]
     totals.distance += distance - state.distance
     totals.vehicles += min(stops, 1) - min(state.stops, 1)
-    totals.broken += int(broken) - state.broken
+    totals.infeasible += int(infeasible) - state.infeasible
     cancelled = state.distance > _CANCELLATION * totals.distance
-    state.distance, state.stops, state.broken = distance, stops, broken
+    state.distance, state.stops, state.infeasible = distance, stops, infeasible
     if cancelled:
         totals.distance = 0.0
         for other in range(len(plan.routes)):

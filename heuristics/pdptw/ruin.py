@@ -10,16 +10,31 @@ from ...core.rng import below, shuffle, uniform
 from .insertion import cheapest, insert
 from .plan import ABSENT, Network, Plan, cost_of, head, pickup_of, refresh, route_of, unlink
 
-BLINK = 0.01
-_MEAN_REMOVED = 10
-_LONGEST_STRING = 10
-_NEIGHBOURS = 200
+
+class RuinParams(NamedTuple):
+    """How much one step removes, and how it is put back."""
+
+    mean_removed: int = 10
+    """Stops in the strings of one step, on average."""
+    longest_string: int = 10
+    """Stops in one string."""
+    split_rate: float = 0.5
+    """The chance that a string spares a stretch in its middle."""
+    neighbours: int = 200
+    """The nearest stops among which further strings start."""
+    shuffle_weight: int = 3
+    """The odds of putting requests back in a random order, against 1 for each sorted order."""
+    blink_rate: float = 0.01
+    """The chance that insertion overlooks a place."""
+
+
+RUIN = RuinParams()
 
 
 class Workspace(NamedTuple):
     """What one thread needs besides its plans."""
 
-    neighbours: IntArray  # (nodes, up to _NEIGHBOURS) stops, nearest first
+    neighbours: IntArray  # (nodes, up to RUIN.neighbours) stops, nearest first
     orders: FloatArray  # (orders, size + 1) keys by which removed requests are put back
     removed: IntArray  # (size,) pickups
     random: RandomState
@@ -27,7 +42,7 @@ class Workspace(NamedTuple):
 
 def workspace_of(network: Network, random: RandomState) -> Workspace:
     size, stops = network.size, network.stops
-    count = min(_NEIGHBOURS, 2 * size)
+    count = min(RUIN.neighbours, 2 * size)
     neighbours = np.zeros((len(stops), count), np.int32)
     for stop, row in enumerate(network.distance[:, 1:]):
         nearest = np.argpartition(row, count - 1)[:count]
@@ -52,8 +67,8 @@ def random_stop(plan: Plan, routes: IntArray, random: RandomState) -> int:
 @inner
 def ruin(network: Network, plan: Plan, work: Workspace, seed: int, routes: IntArray) -> int:
     """Remove a string from each of a few of `routes` (sorted) near `seed`. Returns the requests removed."""
-    longest = min(_LONGEST_STRING, 2 * network.size / max(1, plan.totals[0].vehicles))
-    strings = int(1 + uniform(work.random) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    longest = min(RUIN.longest_string, 2 * network.size / max(1, plan.totals[0].vehicles))
+    strings = int(1 + uniform(work.random) * (4 * RUIN.mean_removed / (1 + longest) - 1))
     count = 0
     for index in range(work.neighbours.shape[1]):
         stop = work.neighbours[seed, index] + 0
@@ -80,10 +95,10 @@ def _among(routes: IntArray, route: int) -> bool:
 
 @inner
 def _remove_string(network: Network, plan: Plan, work: Workspace, stop: int, length: int, count: int) -> int:
-    """Remove the requests of `length` stops around `stop`; half the time, with a stretch spared between."""
+    """Remove the requests of `length` stops around `stop`, at times with a stretch spared between."""
     visits, random = plan.visits, work.random
     spare = plan.routes[route_of(plan, stop)].stops - length
-    spared = 1 + below(random, spare) if length > 1 and spare > 0 and uniform(random) < 0.5 else 0
+    spared = 1 + below(random, spare) if length > 1 and spare > 0 and uniform(random) < RUIN.split_rate else 0
     spared_from = 1 + below(random, length - 1)
     first = last = visits[stop]
     behind = below(random, length + spared)
@@ -110,7 +125,7 @@ def reorder(work: Workspace, count: int) -> None:
     """Sort the removed requests by a random one of the keys, or leave them shuffled."""
     removed = work.removed
     shuffle(work.random, removed, count)
-    order = below(work.random, len(work.orders) + 3)
+    order = below(work.random, len(work.orders) + RUIN.shuffle_weight)
     for index in range(1, count if order < len(work.orders) else 0):
         pickup = removed[index]
         while index and work.orders[order, removed[index - 1]] > work.orders[order, pickup]:
@@ -127,8 +142,10 @@ def recreate(
     reorder(work, count)
     for index in range(count):
         pickup, budget = work.removed[index], limit - cost_of(network, plan, vehicles)
-        place = cheapest(network, plan, pickup, routes, budget, network.vehicle_cost, BLINK, work.random)
+        place = cheapest(
+            network, plan, pickup, routes, budget, network.vehicle_cost, RUIN.blink_rate, work.random
+        )
         if not place.pickup_after:
             return False
         insert(network, plan, pickup, place)
-    return cost_of(network, plan, vehicles) < limit and not plan.totals[0].broken
+    return cost_of(network, plan, vehicles) < limit and not plan.totals[0].infeasible

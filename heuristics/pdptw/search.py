@@ -1,7 +1,7 @@
 """Our search: rounds of fleet cutting and annealing, each longer than the last."""
 
 import math
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ...core.deadline import Deadline, now
 from ...instances.pdptw.instance import Nodes, PdptwInstance
@@ -9,12 +9,31 @@ from ...instances.pdptw.schedule import late_when_alone
 from .phases import Phase, Phases
 from .plan import Plan
 
-_FIRST_STEPS = 100
-"""Annealing steps per request in the first round."""
-_GROWTH = 3
-_FLEET_SHARE = 0.5
-_LATE_STEPS = 0.25
-"""Steps through late plans, which are slower, for each step through legal ones."""
+
+class SearchParams(NamedTuple):
+    """The length of a round, and how its phases share it."""
+
+    first_steps: int = 100
+    """Annealing steps per request in the first round."""
+    growth: int = 3
+    """The factor from one round to the next."""
+    longest_steps: int = 40
+    """Rounds stop growing at this many steps, times the square of the number of requests."""
+    fleet_time_share: float = 0.5
+    """The most of the remaining time that cutting the fleet may take."""
+    fleet_patience: float = 0.25
+    """The steps allowed for removing one vehicle, as a share of the round's."""
+    time_warp_steps: float = 0.25
+    """Steps through late plans, which are slower, for each step through legal ones."""
+    time_warp_time_share: float = 0.5
+    """The most of a phase's time that they may take."""
+    spare_routes: int = 2
+    """Empty routes on offer where only distance counts."""
+    spare_route_share: float = 0.25
+    """More of those, for each route in use."""
+
+
+SEARCH = SearchParams()
 
 
 class Knowledge(Protocol):
@@ -36,29 +55,35 @@ class Search:
     def __init__(self, instance: PdptwInstance, phases: Phases, known: Knowledge, deadline: Deadline) -> None:
         self._instance, self._phases, self._known, self._deadline = instance, phases, known, deadline
         self._fleet_first = instance.objective == "vehicles"
-        self._entangled = bool(late_when_alone(instance))
+        self._needs_time_warp = bool(late_when_alone(instance))
 
     def rounds(self) -> Phase[None]:
         size, deadline = self._instance.size, self._deadline
-        steps, longest, afresh = _FIRST_STEPS * size, max(_FIRST_STEPS, 40 * size) * size, False
+        steps, longest, afresh = (
+            SEARCH.first_steps * size,
+            max(SEARCH.first_steps, SEARCH.longest_steps * size) * size,
+            False,
+        )
         while not deadline.expired():
             began = now()
             yield from self._round(steps, afresh)
             afresh = steps == longest and not afresh
-            steps = min(_GROWTH * steps, longest)
-            if deadline.iterations is None and deadline.remaining() < (now() - began) * _GROWTH**2:
+            steps = min(SEARCH.growth * steps, longest)
+            if deadline.iterations is None and deadline.remaining() < (now() - began) * SEARCH.growth**2:
                 steps, afresh = (math.inf, False) if steps < longest else (steps, afresh)
 
     def _round(self, steps: float, afresh: bool) -> Phase[None]:
         routes = None if afresh else self._known.best_routes()
         routes = routes or (yield from self._first_plan(steps)) or self._known.simple_routes()
         if routes and self._fleet_first:
-            routes = yield from self._cut_fleet(routes, steps / 4, self._deadline.part(_FLEET_SHARE))
+            routes = yield from self._cut_fleet(
+                routes, SEARCH.fleet_patience * steps, self._deadline.part(SEARCH.fleet_time_share)
+            )
         if not routes or (self._fleet_first and len(routes) > self._known.best_fleet()):
             routes = self._known.best_routes()
         if routes is None:
             return
-        spare = 0 if self._fleet_first else 2 + len(routes) // 4
+        spare = 0 if self._fleet_first else SEARCH.spare_routes + int(SEARCH.spare_route_share * len(routes))
         slots = min(len(routes) + spare, self._instance.most_routes)
         for plan in self._cut_distance(routes, slots, steps):
             yield plan
@@ -67,9 +92,13 @@ class Search:
 
     def _cut_distance(self, routes: list[Nodes], slots: int, steps: float) -> Phase[None]:
         phases, deadline = self._phases, self._deadline
-        if self._entangled:
+        if self._needs_time_warp:
             plan = yield from phases.through_late_plans(
-                routes, slots, _LATE_STEPS * steps, deadline.part(0.5), False
+                routes,
+                slots,
+                SEARCH.time_warp_steps * steps,
+                deadline.part(SEARCH.time_warp_time_share),
+                False,
             )
             routes = plan.lists() if plan else routes
         yield from phases.anneal(routes, slots, steps, deadline.part())
@@ -78,9 +107,13 @@ class Search:
         self, routes: list[Nodes], vehicles: int, steps: float, deadline: Deadline
     ) -> Phase[Plan | None]:
         phases = self._phases
-        if self._entangled:
+        if self._needs_time_warp:
             plan = yield from phases.through_late_plans(
-                routes, vehicles, _LATE_STEPS * steps, deadline.part(0.5), True
+                routes,
+                vehicles,
+                SEARCH.time_warp_steps * steps,
+                deadline.part(SEARCH.time_warp_time_share),
+                True,
             )
             if plan is not None:
                 return plan

@@ -5,6 +5,7 @@ inequality two requests may be legal together and neither alone, which no legal 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from ...core.arrays import IntArray, RandomState
 from ...core.jit import inner, kernel
 from ...core.rng import uniform
 from .insertion import Insertion, insert, nowhere
-from .plan import Network, Plan, Records, accept, copy_plan, cost_of, head, reject
-from .ruin import BLINK, Workspace, random_stop, reorder, ruin
+from .plan import Network, Plan, Plans, Records, accept, copy_plan, cost_of, head, reject
+from .ruin import RUIN, Workspace, random_stop, reorder, ruin
 
 WARPED_VISIT = np.dtype(
     [
@@ -23,7 +24,28 @@ WARPED_VISIT = np.dtype(
         ("warp_after", "f8"),  # the least that the rest of the route has
     ]
 )
-_DRAWS_FOR_A_LATE_ROUTE = 4
+
+
+class TimeWarpParams(NamedTuple):
+    """The search through late plans. Penalty weights are in typical legs for a typical drive."""
+
+    first_weight: float = 10.0
+    """The penalty weight of time warp at the start."""
+    least_weight: float = 0.1
+    """Its floor."""
+    greatest_weight: float = 1e4
+    """A search that stays late beyond this is trapped, and goes back to the floor."""
+    weight_factor: float = 1.3
+    """The weight is multiplied by this while the plan is late, and divided while it is not."""
+    steps_per_weight: int = 25
+    """Steps between two such updates."""
+    late_route_draws: int = 4
+    """Further draws for a stop on a late route to ruin around."""
+    steps_per_slice: int = 500
+    """Steps between two yields, in a repeatable run."""
+
+
+TIME_WARP = TimeWarpParams()
 
 
 @kernel
@@ -33,15 +55,17 @@ def insert_late(
     warped: Records,
     pickups: IntArray,
     routes: IntArray,
-    weight: float,
-    blink: float,
+    penalty_weight: float,
+    blink_rate: float,
     random: RandomState,
 ) -> bool:
-    """Insert each pickup where distance plus `weight` times warp grows least. False if one has no room."""
+    """Insert each pickup where the penalised distance grows least. False if one has no room."""
     for pickup in pickups:
         place = nowhere()
         for route in routes:
-            place = _cheapest_in_route(network, plan, warped, pickup, route, weight, place, blink, random)
+            place = _cheapest_in_route(
+                network, plan, warped, pickup, route, penalty_weight, place, blink_rate, random
+            )
         if not place.pickup_after:
             return False
         insert(network, plan, pickup, place)
@@ -51,29 +75,31 @@ def insert_late(
 @kernel
 def anneal_late(
     network: Network,
-    plans: tuple[Plan, Plan, Plan],
+    plans: Plans,
     warped: Records,
     work: Workspace,
     routes: IntArray,
-    weight: float,
+    penalty_weight: float,
     temperature: float,
     steps: int,
 ) -> None:
     """Rework `routes`. Mutates the current, trial and best plans. The best is legal once any was."""
     current, trial, best = plans
-    cost = _penalised(network, current, warped, routes, weight)
+    cost = _penalised(network, current, warped, routes, penalty_weight)
     for _ in range(steps):
         count = ruin(network, trial, work, _seed(trial, routes, work.random), routes)
         reorder(work, count)
-        if not insert_late(network, trial, warped, work.removed[:count], routes, weight, BLINK, work.random):
+        if not insert_late(
+            network, trial, warped, work.removed[:count], routes, penalty_weight, RUIN.blink_rate, work.random
+        ):
             reject(current, trial)
             continue
         vehicles = trial.totals[0].vehicles
-        if not trial.totals[0].broken and (
-            best.totals[0].broken or cost_of(network, trial, vehicles) < cost_of(network, best, vehicles)
+        if not trial.totals[0].infeasible and (
+            best.totals[0].infeasible or cost_of(network, trial, vehicles) < cost_of(network, best, vehicles)
         ):
             _keep(trial, best)
-        trial_cost = _penalised(network, trial, warped, routes, weight)
+        trial_cost = _penalised(network, trial, warped, routes, penalty_weight)
         if trial_cost <= cost - temperature * math.log(1 - uniform(work.random)):
             accept(current, trial)
             cost = trial_cost
@@ -93,19 +119,21 @@ def _keep(trial: Plan, best: Plan) -> None:
 def _seed(plan: Plan, routes: IntArray, random: RandomState) -> int:
     """A random stop, more likely one on a late route."""
     stop = random_stop(plan, routes, random)
-    for _ in range(_DRAWS_FOR_A_LATE_ROUTE):
-        if not stop or not plan.routes[plan.visits[stop].route].broken:
+    for _ in range(TIME_WARP.late_route_draws):
+        if not stop or not plan.routes[plan.visits[stop].route].infeasible:
             stop = random_stop(plan, routes, random)
     return stop
 
 
 @inner
-def _penalised(network: Network, plan: Plan, warped: Records, routes: IntArray, weight: float) -> float:
+def _penalised(
+    network: Network, plan: Plan, warped: Records, routes: IntArray, penalty_weight: float
+) -> float:
     cost = 0.0
     for route in routes:
         cost += plan.routes[route].distance
-        if plan.routes[route].broken:
-            cost += weight * time_warp(network, plan, warped, route)
+        if plan.routes[route].infeasible:
+            cost += penalty_weight * time_warp(network, plan, warped, route)
     return cost
 
 
@@ -140,9 +168,9 @@ def _cheapest_in_route(
     warped: Records,
     pickup: int,
     route: int,
-    weight: float,
+    penalty_weight: float,
     best: Insertion,
-    blink: float,
+    blink_rate: float,
     random: RandomState,
 ) -> Insertion:
     """A place within the capacity that is cheaper than `best`, or `best`."""
@@ -169,14 +197,14 @@ def _cheapest_in_route(
             reach,
             following,
         )
-        while weight * warp - plan.routes[route].distance < cost:
+        while penalty_weight * warp - plan.routes[route].distance < cost:
             after, rest = visits[onward], warped[onward]
             start = max(departure + network.travel_to[delivery, node], drop.early)
             back = min(start, drop.late) + drop.service + network.travel[delivery, after.node]
             added = warp + max(start - drop.late, 0.0) + max(back - rest.latest, 0.0) + rest.warp_after
             total = spent + network.distance_to[delivery, node] + network.distance[delivery, after.node]
-            if total + weight * added < cost and uniform(random) >= blink:
-                cost, pickup_after, delivery_after = total + weight * added, position, last
+            if total + penalty_weight * added < cost and uniform(random) >= blink_rate:
+                cost, pickup_after, delivery_after = total + penalty_weight * added, position, last
             if onward == tail or after.load > room:
                 break
             stop = network.stops[after.node]

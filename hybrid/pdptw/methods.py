@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...heuristics.pdptw.ils import IteratedLocalSearch
+from ...heuristics.pdptw.ils_vnd.search import IteratedLocalSearch
 from ...heuristics.pdptw.phases import Phases
 from ...heuristics.pdptw.plan import Network, network_of
 from ...heuristics.pdptw.search import Search

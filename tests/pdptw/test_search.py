@@ -9,9 +9,9 @@ import tightgap
 from oracles.pdptw import tiny_instance
 from tightgap.core.deadline import Deadline
 from tightgap.core.rng import random_state
-from tightgap.heuristics.pdptw.ils import IteratedLocalSearch
+from tightgap.heuristics.pdptw.ils_vnd.neighbourhoods import Move, best_move, make_move
+from tightgap.heuristics.pdptw.ils_vnd.search import IteratedLocalSearch
 from tightgap.heuristics.pdptw.insertion import insert_all
-from tightgap.heuristics.pdptw.neighbourhoods import Move, best_move, make_move
 from tightgap.heuristics.pdptw.plan import network_of, plan_of
 from tightgap.heuristics.pdptw.simple import simple_routes
 from tightgap.heuristics.pdptw.time_warp import WARPED_VISIT, insert_late

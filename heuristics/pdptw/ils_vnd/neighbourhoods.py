@@ -1,11 +1,12 @@
 """The six neighbourhoods of Gonçalves, Souza and Silva. A move is a neighbourhood and two numbers."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
-from ...core.arrays import RandomState
-from ...core.jit import inner, kernel
-from .insertion import cheapest_in_route, insert, nowhere
-from .plan import Network, Plan, accept, cost_of, head, link, refresh, reject, remove, route_of, unlink
+from ....core.arrays import RandomState
+from ....core.jit import inner, kernel
+from ..insertion import cheapest_in_route, insert, nowhere
+from ..plan import Network, Plan, accept, cost_of, head, link, refresh, reject, remove, route_of, unlink
 
 
 class Move(IntEnum):
@@ -19,18 +20,26 @@ class Move(IntEnum):
     ELIMINATE_ROUTE = 5  # a route gives away all its requests
 
 
+class Candidate(NamedTuple):
+    """A move's change in cost, and its two numbers."""
+
+    change: float
+    pickup: int
+    other: int
+
+
 @kernel
 def best_move(
     network: Network, current: Plan, trial: Plan, move: int, first: int, last: int, random: RandomState
-) -> tuple[float, int, int]:
-    """The least change in cost over the moves of pickups `first` to `last`, with that move's two numbers."""
+) -> Candidate:
+    """The best move of the pickups `first` to `last`. Its change is 0 if none improves."""
     vehicles, distance = current.totals[0].vehicles, current.totals[0].distance
-    best = (0.0, 0, 0)
+    best = Candidate(0.0, 0, 0)
     for pickup in range(first, last):
         for other in range(partners(network, current, move)):
             legal = _make(network, trial, move, pickup, other, random)
-            if legal and cost_of(network, trial, vehicles) - distance < best[0]:
-                best = (cost_of(network, trial, vehicles) - distance, pickup, other)
+            if legal and cost_of(network, trial, vehicles) - distance < best.change:
+                best = Candidate(cost_of(network, trial, vehicles) - distance, pickup, other)
             if trial.totals[0].touched:
                 reject(current, trial)
     return best
@@ -75,7 +84,7 @@ def _make(network: Network, plan: Plan, move: int, pickup: int, other: int, rand
         made = plan.visits[pickup].previous == head(plan, route) and _give_away(
             network, plan, route, move, random
         )
-    return made and not plan.totals[0].broken
+    return made and not plan.totals[0].infeasible
 
 
 @inner

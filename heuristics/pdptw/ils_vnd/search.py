@@ -1,22 +1,44 @@
 """ILS-VND and ILS-RVND of Gonçalves, Souza and Silva, from their GRASP construction."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import IntArray
-from ...core.deadline import Deadline
-from ...core.rng import random_state
-from ...instances.pdptw.instance import PdptwInstance
-from .insertion import insert_all
-from .neighbourhoods import Move, best_move, make_move, partners
-from .plan import Plan, network_of, plan_of
+from ....core.arrays import IntArray
+from ....core.deadline import Deadline
+from ....core.rng import random_state
+from ....instances.pdptw.instance import PdptwInstance
+from ..insertion import insert_all
+from ..plan import Plan, network_of, plan_of
+from .neighbourhoods import Candidate, Move, best_move, make_move, partners
 
-_MAX_ITER = 100
-_CANDIDATE_SHARE = 0.2
-_PERTURBATION_DRAWS = 200
-_MOVES_A_SLICE = 20_000
 _LEVELS = ((Move.SWAP_PICKUP, Move.SWAP_DELIVERY, Move.SWAP_REQUESTS), (Move.RELOCATE,))
+"""The moves of the two levels of perturbation."""
+
+
+class IlsParams(NamedTuple):
+    """The values that the paper leaves open."""
+
+    most_failures: int = 100
+    """Iterations without improvement, in all, after which the search ends."""
+    candidate_share: float = 0.2
+    """GRASP's restricted candidate list, as a share of the stops that are left."""
+    distance_weight: float = 0.7
+    """In the push-forward insertion cost, that of a stop's distance from the depot."""
+    closing_weight: float = 0.1
+    """That of its closing time."""
+    angle_weight: float = 0.2
+    """That of its polar angle, in turns, times its distance."""
+    perturbation_draws: int = 200
+    """Tries for a legal random move."""
+    least_gain: float = 1e-9
+    """The share of the distance that counts as an improvement."""
+    moves_per_slice: int = 20_000
+    """Moves tried between two looks at the deadline."""
+
+
+ILS = IlsParams()
 
 
 class IteratedLocalSearch:
@@ -32,7 +54,7 @@ class IteratedLocalSearch:
             return
         yield best
         best, failures = self.descend(best.copy()), 0
-        while failures <= _MAX_ITER:
+        while failures <= ILS.most_failures:
             yield best
             for level in _LEVELS:
                 candidate = self.descend(self._perturbed(best, level))
@@ -54,16 +76,16 @@ class IteratedLocalSearch:
         """Algorithms 3 and 4: best improvement, then back to the first neighbourhood. Mutates `plan`."""
         moves = self._rng.permutation(len(Move)).tolist() if self._random_order else list(range(len(Move)))
         state, position, size = (self._network, plan, plan.copy()), 0, self._instance.size
-        stride = max(1, _MOVES_A_SLICE // size)
+        batch = max(1, ILS.moves_per_slice // size)
         while position < len(moves):
-            best = (0.0, 0, 0)
-            for first in range(1, size + 1, stride):
+            best = Candidate(0.0, 0, 0)
+            for first in range(1, size + 1, batch):
                 if self._deadline.expired():
                     return plan
-                last = min(first + stride, size + 1)
+                last = min(first + batch, size + 1)
                 best = min(best, best_move(*state, moves[position], first, last, self._random))
-            improved = best[0] < -1e-9 * plan.distance and make_move(
-                *state, moves[position], *best[1:], self._random
+            improved = best.change < -ILS.least_gain * plan.distance and make_move(
+                *state, moves[position], best.pickup, best.other, self._random
             )
             position = 0 if improved else position + 1
         return plan
@@ -74,10 +96,11 @@ class IteratedLocalSearch:
         points = np.zeros((2 * size + 1, 2)) if instance.coordinates is None else instance.coordinates
         east, north = (points - points[0]).T
         turn = np.arctan2(north, east) / (2 * np.pi) % 1
-        costs = (0.2 * turn - 0.7) * instance.distance[0] + 0.1 * self._network.stops["late"]
+        costs = (ILS.angle_weight * turn - ILS.distance_weight) * instance.distance[0]
+        costs += ILS.closing_weight * self._network.stops["late"]
         waiting, order = np.argsort(costs[1:], kind="stable") % size + 1, []
         while len(waiting):
-            order.append(waiting[self._rng.integers(1 + int(_CANDIDATE_SHARE * len(waiting)))])
+            order.append(waiting[self._rng.integers(1 + int(ILS.candidate_share * len(waiting)))])
             waiting = waiting[waiting != order[-1]]
         return np.array(order)
 
@@ -86,11 +109,11 @@ class IteratedLocalSearch:
         state = (self._network, plan.copy(), plan.copy())
         for move in level:
             limits = (self._instance.size, partners(self._network, plan, move))
-            for request, other in self._rng.integers(limits, size=(_PERTURBATION_DRAWS, 2)).tolist():
+            for request, other in self._rng.integers(limits, size=(ILS.perturbation_draws, 2)).tolist():
                 if make_move(*state, move.value, request + 1, other, self._random):
                     break
         return state[1]
 
     def _improves(self, plan: Plan, best: Plan) -> bool:
         saved = self._network.vehicle_cost * (best.vehicles - plan.vehicles) + best.distance - plan.distance
-        return saved > 1e-9 * best.distance
+        return saved > ILS.least_gain * best.distance

@@ -1,0 +1,1 @@
+"""ILS-VND and ILS-RVND, the methods of Gonçalves, Souza and Silva."""
