@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from ...core.arrays import FloatArray
 from ...core.errors import InputError
 from ..base import Instance, Solution, numbered
 from ..clock import format_time
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 MAX_REQUESTS = 5_000
 LARGEST_NUMBER = 1e15
@@ -31,11 +34,24 @@ def forgiven(limit: Any) -> Any:
 
 
 class Route(Solution):
+    """One vehicle's work.
+
+    Attributes:
+        id: Its name in messages and files. By default its position in the plan, from 1.
+        stops: The ids of its pickups and deliveries in order, without the depot. With none, it is no vehicle.
+    """
+
     id: str = ""
     stops: tuple[str, ...]
 
 
 class PdptwSolution(Solution):
+    """A plan. `PdptwInstance.solution` makes one from node numbers.
+
+    Attributes:
+        routes: One for each vehicle. Times are no part of a plan: service starts as early as it can.
+    """
+
     routes: tuple[Route, ...]
 
 
@@ -43,37 +59,57 @@ class PdptwSolution(Solution):
 class PdptwInstance(Instance):
     """n requests, served by identical vehicles from one depot.
 
-    Node 0 is the depot, nodes 1..n are the pickups, and node n + i is the delivery of pickup i. Every array
-    is indexed by node. Row 0 of a matrix leaves the depot and column 0 returns to it. The matrices need be
-    neither symmetric nor metric.
+    Node 0 is the depot, nodes 1..n are the pickups, and node n + i is the delivery of pickup i. Arrays hold
+    floats and are indexed by node, of which there are 2n + 1. All times share one unit, as do loads and the
+    capacity. The matrices need be neither symmetric nor metric.
+
+    A route leaves the depot at `early[0]`. After node i, service at j starts at
+    `max(start[i] + service[i] + travel[i, j], early[j])`, which must not be after `late[j]`.
+
+    Attributes:
+        distance: (nodes, nodes) what is minimised, from the row to the column. Row 0 leaves the depot and
+            column 0 returns to it.
+        travel: (nodes, nodes) travel times. Pass the distance matrix again where the two are the same.
+        early: (nodes,) the earliest start of service. A vehicle that comes sooner waits.
+        late: (nodes,) the latest start of service, or infinity. The depot's is the latest return.
+        service: (nodes,) the time spent at each stop; 0 at the depot.
+        load: (nodes,) what comes on board: 0 at the depot, and at a delivery its pickup's, negated.
+        capacity: The most that a vehicle has on board at once.
+        fleet: The most vehicles that a plan may use, or None for any number.
+        objective: "vehicles" for the fewest vehicles and then the least distance, or "distance" alone.
+        objectives: The names of the objectives, in order of priority. It follows from `objective`.
+        name: The instance's name in results.
+        ids: (nodes,) the ids by which plans name the stops. By default the node numbers, as strings.
+        requests: (n,) the requests' ids. By default their pickups'.
+        places: (nodes,) names that are only shown.
+        coordinates: (nodes, 2) east and north, or None. Distances are never computed from them.
+        geographic: Whether `coordinates` are longitude and latitude, in degrees.
+        clock_seconds: Seconds in one unit of time, where times are times of day: 60 from a table of requests,
+            1 from VROOM's JSON, and None from a benchmark file.
+        assumptions: Sentences on each default that stood in for missing data.
+
+    Raises:
+        InputError: If a shape or a value is wrong.
     """
 
     problem = "pdptw"
 
     distance: FloatArray
     travel: FloatArray
-    """Travel times. Pass the distance matrix again where the two are the same."""
     early: FloatArray
     late: FloatArray
-    """The window for the start of service; the depot's holds the whole route. `late` may be infinite."""
     service: FloatArray
     load: FloatArray
-    """What comes on board: negative at a delivery."""
     capacity: float = math.inf
     fleet: int | None = None
-    """The most vehicles that a plan may use."""
     objective: Literal["vehicles", "distance"] = "vehicles"
     name: str = "pdptw"
     ids: tuple[str, ...] = ()
-    """By default the node numbers."""
     requests: tuple[str, ...] = ()
-    """The n requests' ids. By default their pickups'."""
     places: tuple[str, ...] = ()
     coordinates: FloatArray | None = None
     geographic: bool = False
-    """Whether `coordinates` are longitude and latitude."""
     clock_seconds: int | None = None
-    """Seconds in one unit of time, where times are times of day."""
     assumptions: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -106,6 +142,7 @@ class PdptwInstance(Instance):
 
     @property
     def most_routes(self) -> int:
+        """The most vehicles that a plan can use: the fleet limit, or one for each request."""
         return self.size if self.fleet is None else min(self.fleet, self.size)
 
     @cached_property
@@ -132,15 +169,19 @@ class PdptwInstance(Instance):
 
     @cached_property
     def load_tolerance(self) -> float:
+        """The overload that the checker forgives."""
         return float(forgiven(self.capacity))
 
     def request_of(self, node: int) -> str:
+        """The id of a pickup's or a delivery's request."""
         return self.requests[(node - 1) % self.size]
 
     def is_date(self, time: float) -> bool:
+        """Whether the time is taken as seconds since 1970."""
         return self.clock_seconds == 1 and _DATES[0] <= time < _DATES[1]
 
     def time_text(self, time: float) -> str:
+        """A moment as messages show it: a date, a time of day or a number."""
         if self.is_date(time):
             return f"{datetime.fromtimestamp(0, UTC) + timedelta(seconds=round(time)):%Y-%m-%d %H:%M:%S} UTC"
         if self.clock_seconds is None or time * self.clock_seconds >= _DATES[0]:
@@ -148,12 +189,13 @@ class PdptwInstance(Instance):
         return format_time(time * self.clock_seconds)
 
     def duration_text(self, time: float) -> str:
+        """A length of time as messages show it: in minutes, where the unit is known."""
         return (
             f"{time:.6g}" if self.clock_seconds is None else f"{time * self.clock_seconds / 60:.4g} minutes"
         )
 
     def solution(self, routes: Iterable[Sequence[int]]) -> PdptwSolution:
-        """A plan from lists of nodes."""
+        """A plan from lists of nodes, without the depot. Empty lists are left out."""
         ordered = sorted(tuple(route) for route in routes if len(route))
         return PdptwSolution(
             routes=tuple(
@@ -185,6 +227,31 @@ class PdptwInstance(Instance):
             coordinates=None if self.coordinates is None else self.coordinates[kept],
             **changes,
         )
+
+    def to_networkx(self) -> "nx.DiGraph[int]":
+        """The nodes by number, and an arc wherever one may directly follow another.
+
+        A node has `id`, `kind` ("depot", "pickup" or "delivery"), `request` (None at the depot), `early`,
+        `late`, `service` and `load`. An arc has `distance` and `travel`. Arcs that are late even from the
+        start of their tail's window are left out, as are those that put a delivery before its pickup. So
+        every legal route is a cycle through node 0, but not every such cycle is legal.
+        """
+        import networkx as nx
+
+        size, graph = self.size, nx.DiGraph(name=self.name, capacity=self.capacity, fleet=self.fleet)
+        for node, kind in enumerate(["depot", *["pickup"] * size, *["delivery"] * size]):
+            values = {key: getattr(self, key).item(node) for key in ("early", "late", "service", "load")}
+            request = self.request_of(node) if node else None
+            graph.add_node(node, id=self.ids[node], kind=kind, request=request, **values)
+        usable = (self.early + self.service)[:, None] + self.travel - self.late <= self.time_tolerance
+        pickups = np.arange(1, size + 1)
+        usable[0, pickups + size] = usable[pickups, 0] = usable[pickups + size, pickups] = False
+        np.fill_diagonal(usable, False)
+        graph.add_edges_from(
+            (tail, head, {"distance": self.distance.item(tail, head), "travel": self.travel.item(tail, head)})
+            for tail, head in np.argwhere(usable).tolist()
+        )
+        return graph
 
     def _shape_fault(self) -> str | None:
         nodes = self.early.size

@@ -1,7 +1,9 @@
+import networkx as nx
 import numpy as np
 import pytest
 
 import tightgap
+from oracles.pdptw import legal_routes, tiny_instance
 from tightgap.instances.pdptw import PdptwInstance
 
 
@@ -73,6 +75,29 @@ def test_infeasible_requests_are_named_with_the_reason(changes, reason):
     result = tightgap.solve(on_a_line(**changes), time_limit=30)
     assert result.status == "infeasible"
     assert reason in result.reason
+
+
+def test_the_graph_has_the_stops_and_the_arcs_that_order_and_windows_allow():
+    graph = on_a_line(early=[0, 0, 9, 0, 0], late=[50, 5, 50, 50, 50], travel=np.ones((5, 5))).to_networkx()
+    assert nx.to_dict_of_lists(graph) == {0: [1, 2], 1: [2, 3, 4], 2: [3, 4], 3: [0, 2, 4], 4: [0, 1, 3]}
+    assert graph.edges[1, 4] == {"distance": 3, "travel": 1}
+    expected = {
+        "id": "4",
+        "kind": "delivery",
+        "request": "2",
+        "early": 0,
+        "late": 50,
+        "service": 1,
+        "load": -3,
+    }
+    assert graph.nodes[4] == expected
+
+
+def test_every_legal_route_is_a_cycle_of_the_graph():
+    for instance in map(tiny_instance, range(30)):
+        graph = instance.to_networkx()
+        for route, length in legal_routes(instance):
+            assert nx.path_weight(graph, [0, *route, 0], "distance") == pytest.approx(length)
 
 
 def test_no_plan_found_is_not_a_proof():
