@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import tightgap
 from common import DATA, reference
-from tightgap.hybrid.memory import peak_mb
+from tightgap.hybrid.bench.memory import peak_mb
 
 SETS = {
     "100": ("lilim/100/*.txt", 10),

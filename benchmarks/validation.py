@@ -7,7 +7,7 @@ import sys
 
 import tightgap
 from tightgap.hybrid.problems import NAMES, problem_named
-from tightgap.hybrid.verdicts import FAULTS
+from tightgap.hybrid.validation.verdicts import FAULTS
 
 
 def row(problem: str, method: str) -> str:

@@ -24,7 +24,7 @@ def export(
 ) -> None:
     """Write the MIP model as an LP or MPS file."""
     from ..hybrid.api import read_instance
-    from ..hybrid.export import model_text
+    from ..models.export import model_text
     from ..reports.output import OutputFolder, written_line
 
     instance = read_instance(problem, source, rules, o.settings_from(sets, date=date, routes=routes))

@@ -49,7 +49,7 @@ def solve(
         raise typer.Exit(BROKEN_RULE)
     solver = api.solve
     if seeds not in (None, 1) or jobs != 1 or scheduler is not None:
-        from ..hybrid.seeds import solve_seeds
+        from ..hybrid.parallel.seeds import solve_seeds
 
         solver = partial(solve_seeds, seeds=seeds, jobs=jobs, scheduler=scheduler)
     session.finish(

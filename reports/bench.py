@@ -6,9 +6,9 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError, InternalError
-from ..hybrid.bench_rows import FILE_NAME, FORMAT, Row
+from ..hybrid.bench.rows import FILE_NAME, FORMAT, Row
+from ..hybrid.parallel.seeds import pooled
 from ..hybrid.result import Objective
-from ..hybrid.seeds import pooled
 from ..instances.tables import Records
 from .summary import number, percent
 

@@ -4,7 +4,7 @@ import json
 
 from ..hybrid.problems import problem_named
 from ..hybrid.validation import Counterexample, Validation
-from ..hybrid.verdicts import Verdict
+from ..hybrid.validation.verdicts import Verdict
 from ..instances.tables import Records
 from .summary import aligned, percent
 

@@ -13,8 +13,8 @@ from damage import WORDS, damaged
 
 import tightgap
 from support import EXAMPLES, ROOT, seed_blocks, write_instance
-from tightgap.hybrid.bench_reference import read_reference
-from tightgap.hybrid.bench_rows import load_rows
+from tightgap.hybrid.bench.reference import read_reference
+from tightgap.hybrid.bench.rows import load_rows
 from tightgap.hybrid.problems import problem_named
 from tightgap.instances.rules import PRESETS, load_rules, rules_text
 from tightgap.instances.tables import csv_text

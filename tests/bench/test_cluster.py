@@ -16,7 +16,7 @@ import pytest
 
 import tightgap
 from support import ROOT, started, wait_until, write_instance
-from tightgap.hybrid.tasks import run_tasks
+from tightgap.hybrid.parallel.tasks import run_tasks
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -112,7 +112,7 @@ def test_a_scheduler_that_dies_is_an_input_error(cluster):
 
 
 def test_an_address_where_no_scheduler_listens_is_an_input_error(monkeypatch):
-    monkeypatch.setattr("tightgap.hybrid.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("tightgap.hybrid.parallel.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(tightgap.InputError, match="No Dask scheduler answers"):

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from tightgap import InputError
-from tightgap.hybrid.bench_reference import read_reference
-from tightgap.hybrid.bench_rows import append_row, fingerprint, load_rows
+from tightgap.hybrid.bench.reference import read_reference
+from tightgap.hybrid.bench.rows import append_row, fingerprint, load_rows
 from tightgap.reports.bench import BenchReport
 
 FORMAT_1 = Path(__file__).with_name("format_1.jsonl")

@@ -7,7 +7,7 @@ import pytest
 import tightgap
 from support import started, write_instance
 from tightgap import Objective
-from tightgap.hybrid.seeds import pooled, solve_seeds
+from tightgap.hybrid.parallel.seeds import pooled, solve_seeds
 
 
 def test_one_run_s_plan_meets_another_s_bound():

@@ -8,7 +8,7 @@ import pytest
 
 from support import ROOT
 from tightgap import InputError
-from tightgap.hybrid.tasks import run_tasks
+from tightgap.hybrid.parallel.tasks import run_tasks
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -49,14 +49,16 @@ def test_bad_usage_says_what_to_do(function, options, advice):
 
 def test_a_script_without_a_main_guard_is_told_so(tmp_path):
     script = tmp_path / "script.py"
-    script.write_text("from tightgap.hybrid.tasks import run_tasks\nlist(run_tasks(abs, [1], jobs=2))\n")
+    script.write_text(
+        "from tightgap.hybrid.parallel.tasks import run_tasks\nlist(run_tasks(abs, [1], jobs=2))\n"
+    )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
     assert "put the call under" in done.stderr
 
 
 def test_workers_end_when_their_parent_is_killed():
     script = (
-        "import chores, os; from tightgap.hybrid.tasks import run_tasks\n"
+        "import chores, os; from tightgap.hybrid.parallel.tasks import run_tasks\n"
         "list(run_tasks(chores.nap, [600, 600], jobs=2, listen=lambda news: news and os._exit(9)))"
     )
     # The workers hold the pipes too, so this returns only once they have ended.

@@ -11,7 +11,7 @@ import pytest
 
 import tightgap
 from support import EXAMPLES, ROOT, started, write_instance
-from tightgap.hybrid.bench_rows import append_row, load_rows
+from tightgap.hybrid.bench.rows import append_row, load_rows
 from tightgap.reports.output import OutputFolder
 
 

@@ -18,7 +18,7 @@ from support import tightgap_cli
 from tightgap.cli import run
 from tightgap.hybrid import ctsp
 from tightgap.hybrid.problems import NAMES
-from tightgap.hybrid.shrink import shrink
+from tightgap.hybrid.validation.shrink import shrink
 
 FAULTY = Path(__file__).with_name("faulty.py")
 TINY = {"cases": 3, "size": 6, "clusters": 2}

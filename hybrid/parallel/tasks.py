@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from itertools import islice
 from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
-from ..core.errors import InputError
+from ...core.errors import InputError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")

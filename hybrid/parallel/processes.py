@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
 from typing import Any, NoReturn
 
-from ..core.errors import InputError, InternalError
+from ...core.errors import InputError, InternalError
 from .tasks import LISTENER, POLL_SECONDS, Message
 
 _TRIES = 2

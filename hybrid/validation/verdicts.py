@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from ..core.errors import InputError, InternalError
-from ..instances.base import Instance, Solution
-from . import api
-from .bounds import is_better, same
-from .result import Result
-from .sandbox import Sandbox
-from .tasks import tell
+from ...core.errors import InputError, InternalError
+from ...instances.base import Instance, Solution
+from .. import api
+from ..bounds import is_better, same
+from ..parallel.sandbox import Sandbox
+from ..parallel.tasks import tell
+from ..result import Result
 
 Outcome = Literal[
     "infeasible", "misreported", "raised", "hung", "no_plan", "suboptimal", "optimal", "unproved", "skipped"

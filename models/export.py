@@ -16,7 +16,7 @@ def model_text(instance: Instance, suffix: str) -> str:
     """The model in the format of `suffix`, `.lp` or `.mps`, under its components' own names."""
     if suffix.lower() not in (".lp", ".mps"):
         raise InputError(f'A model is written as .lp or .mps, not as "{suffix}". Change the file\'s ending.')
-    model = import_module(f"..models.{instance.problem.replace('-', '_')}", __package__).build_model(instance)
+    model = import_module(f".{instance.problem.replace('-', '_')}", __package__).build_model(instance)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix.lower()}")
         # Minimising is the default, and some readers of MPS stop at the section that would say so.

@@ -10,15 +10,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, get_args
 
-from ..core.errors import InputError
-from ..instances.base import Instance, Solution
-from ..instances.rules import RulesSource
-from . import api
-from .problems import problem_named
-from .result import FORMAT, Result
-from .sandbox import Sandbox
+from ...core.errors import InputError
+from ...instances.base import Instance, Solution
+from ...instances.rules import RulesSource
+from .. import api
+from ..parallel.sandbox import Sandbox
+from ..parallel.tasks import run_tasks
+from ..problems import problem_named
+from ..result import FORMAT, Result
 from .shrink import shrink
-from .tasks import run_tasks
 from .verdicts import FAULTS, Case, Heuristic, Outcome, Verdict, judge, our_method, users_function
 
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)

@@ -23,7 +23,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import IO, Any, Literal, NamedTuple
 
-from ..core.errors import InputError
+from ...core.errors import InputError
 from .tasks import POLL_SECONDS, tell
 
 _LOAD_SECONDS = 120.0

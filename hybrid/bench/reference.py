@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError
-from ..instances.base import Instance
-from ..instances.tables import Column, Row, read_table
+from ...core.errors import InputError
+from ...instances.base import Instance
+from ...instances.tables import Column, Row, read_table
 
 _ANY_OBJECTIVE = ("reference", "best_known", "bks", "optimum", "optimal", "best", "value")
 

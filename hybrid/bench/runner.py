@@ -10,16 +10,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..core.errors import InputError
-from ..core.files import write_atomically
-from ..instances.base import Instance
-from . import api
-from .bench_reference import read_reference
-from .bench_rows import FILE_NAME, Row, Trial, append_row, fingerprint, load_rows
+from ... import __version__
+from ...core.errors import InputError
+from ...core.files import write_atomically
+from ...instances.base import Instance
+from .. import api
+from ..parallel.tasks import run_tasks, tell
+from ..result import Result
 from .memory import peak_mb, reset_peak
-from .result import Result
-from .tasks import run_tasks, tell
+from .reference import read_reference
+from .rows import FILE_NAME, Row, Trial, append_row, fingerprint, load_rows
 
 _Task = tuple[Trial, Instance]
 _Outcome = tuple[Row, str | None]

@@ -13,8 +13,8 @@ from typing import Any
 import cloudpickle
 import distributed
 
-from .. import __version__
-from ..core.errors import InputError
+from ... import __version__
+from ...core.errors import InputError
 from .tasks import LISTENER, POLL_SECONDS, Message
 
 _CONNECT_SECONDS = 10

@@ -8,13 +8,13 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..core.errors import InputError, InternalError
-from ..instances.base import Instance
-from . import api
-from .bounds import Bounds, is_better
-from .result import Objective, Result
-from .run import Run
-from .supervisor import Progress, result_of, status_of
+from ...core.errors import InputError, InternalError
+from ...instances.base import Instance
+from .. import api
+from ..bounds import Bounds, is_better
+from ..result import Objective, Result
+from ..run import Run
+from ..supervisor import Progress, result_of, status_of
 from .tasks import run_tasks, tell, workers_at_hand
 
 _NEWS_SECONDS = 0.5

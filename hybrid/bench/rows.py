@@ -14,11 +14,11 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from ..core.errors import InputError
-from ..instances.fields import validated
-from ..instances.rules import PRESETS
-from ..instances.text import read_bytes
-from .result import Objective
+from ...core.errors import InputError
+from ...instances.fields import validated
+from ...instances.rules import PRESETS
+from ...instances.text import read_bytes
+from ..result import Objective
 
 FORMAT = 1
 FILE_NAME = "runs.jsonl"

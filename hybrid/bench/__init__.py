@@ -1,0 +1,5 @@
+"""Comparing methods over instances and seeds."""
+
+from .runner import Bench
+
+__all__ = ["Bench"]
