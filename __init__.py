@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .core.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from .core.errors import InputError as InputError
     from .core.errors import InternalError as InternalError
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
     from .instances.base import Violation as Violation
     from .reports.plan_folder import PlanFolder as PlanFolder
 
-__version__ = "0.1.0"
 
 # Names load on first use, so that `import tightgap` and `--help` never wait for numba or a solver.
 _HOMES = {

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
+from ..core.version import __version__
 from .bench import bench
 from .files import export, generate
 from .judge import check, gap

@@ -10,6 +10,7 @@ from ..core.errors import InputError
 from ..instances.base import Instance
 
 _NAME_LENGTH = 80
+"""Readers limit a name's length, and Pyomo adds a prefix and a suffix to a constraint's."""
 
 
 def model_text(instance: Instance, suffix: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from .. import __version__
+from ..core.version import __version__
 from ..hybrid.result import Result
 from .charts import plan_charts, progress_charts
 from .figures import Chart, Item

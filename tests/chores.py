@@ -4,7 +4,7 @@ import os
 import time
 from contextlib import suppress
 
-from tightgap.hybrid.parallel.tasks import tell
+from tightgap.hybrid.parallel.pool import tell
 
 
 def nap(seconds):

@@ -10,12 +10,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
 from ...core.errors import InputError
 from ...core.files import write_atomically
+from ...core.version import __version__
 from ...instances.base import Instance
 from .. import api
-from ..parallel.tasks import run_tasks, tell
+from ..parallel.pool import tell
+from ..parallel.tasks import run_tasks
 from ..result import Result
 from .memory import peak_mb, reset_peak
 from .reference import read_reference
@@ -24,7 +25,10 @@ from .rows import FILE_NAME, Row, Trial, append_row, fingerprint, load_rows
 _Task = tuple[Trial, Instance]
 _Outcome = tuple[Row, str | None]
 """A row, and the result's JSON."""
-_WARM_UP_SIZE = 20
+_WARM_UP_SIZE, _WARM_UP_SECONDS = 20, 5
+"""A run that is large enough to reach the method's kernels, and over soon."""
+_NAME_LENGTH, _HASH_LENGTH = 80, 8
+"""A result's file name has the end of the instance's label, and a hash that tells the trials apart."""
 
 
 class Bench:
@@ -63,12 +67,12 @@ class Bench:
         values = read_reference(reference, inputs, settings) if reference else []
         self.reference = dict(zip(self._instances, values, strict=False))
         shared = {"problem": problem, "time_limit": time_limit, "iterations": iterations, "threads": threads}
-        marks = [fingerprint(path, rules, settings) for path in paths]
+        fingerprints = [fingerprint(path, rules, settings) for path in paths]
         # Seed by seed, so that a benchmark that is cut short has seen every instance and method.
         self.trials = [
-            Trial(instance=label, input=mark, method=method, seed=seed, **shared)
+            Trial(instance=label, input=digest, method=method, seed=seed, **shared)
             for seed in seeds
-            for label, mark in zip(self._instances, marks, strict=True)
+            for label, digest in zip(self._instances, fingerprints, strict=True)
             for method in dict.fromkeys(methods)
         ]
         self.path = folder / FILE_NAME
@@ -142,7 +146,13 @@ def _solve(instance: Instance, **options: Any) -> Result:
 def _warm_up(problem: str, method: str) -> None:
     """Load the method's libraries and kernels, which would otherwise slow each worker's first run."""
     with suppress(InputError):
-        _solve(api.generate(problem, _WARM_UP_SIZE), method=method, iterations=1, time_limit=5, threads=1)
+        _solve(
+            api.generate(problem, _WARM_UP_SIZE),
+            method=method,
+            iterations=1,
+            time_limit=_WARM_UP_SECONDS,
+            threads=1,
+        )
 
 
 def _lost(task: _Task) -> _Outcome:
@@ -161,6 +171,6 @@ def _seconds_to_best(result: Result) -> float | None:
 
 
 def _result_path(trial: Trial) -> str:
-    name = re.sub(r"[^\w.-]+", "_", trial.instance)[-80:].lstrip(".")
-    mark = hashlib.sha256(repr(trial.key).encode()).hexdigest()[:8]
-    return f"results/{name}-{trial.method}-{trial.seed}-{mark}.json"
+    name = re.sub(r"[^\w.-]+", "_", trial.instance)[-_NAME_LENGTH:].lstrip(".")
+    digest = hashlib.sha256(repr(trial.key).encode()).hexdigest()[:_HASH_LENGTH]
+    return f"results/{name}-{trial.method}-{trial.seed}-{digest}.json"

@@ -13,12 +13,16 @@ from typing import Any
 import cloudpickle
 import distributed
 
-from ... import __version__
 from ...core.errors import InputError
-from .tasks import LISTENER, POLL_SECONDS, Message
+from ...core.version import __version__
+from .pool import LISTENER, POLL_SECONDS, Message
 
 _CONNECT_SECONDS = 10
 _WORKERLESS_SECONDS = 120
+"""How long a cluster may have no worker at all, as while they restart."""
+_CLOSE_SECONDS = 1
+_TASKS_PER_THREAD = 2
+"""The second keeps a worker busy while its last outcome travels."""
 
 
 class ClusterPool:
@@ -37,7 +41,7 @@ class ClusterPool:
         self._news: Any = distributed.Queue(self._name, self._client)
         self._futures: dict[int, Any] = {}
         self._ended: queue.SimpleQueue[int] = queue.SimpleQueue()
-        self._staffed_at = time.monotonic()
+        self._had_workers_at = time.monotonic()
 
     def size(self) -> int:
         try:
@@ -45,14 +49,13 @@ class ClusterPool:
         except Exception:
             raise self._gone() from None
         if threads:
-            self._staffed_at = time.monotonic()
-        elif time.monotonic() > self._staffed_at + _WORKERLESS_SECONDS:
+            self._had_workers_at = time.monotonic()
+        elif time.monotonic() > self._had_workers_at + _WORKERLESS_SECONDS:
             raise InputError(f"The cluster has no workers. Start some with `dask worker {self._address}`.")
         return max(1, threads)
 
     def room(self) -> int:
-        # Two tasks a thread keep each worker busy while its last outcome travels.
-        return max(0, 2 * self.size() - len(self._futures))
+        return max(0, _TASKS_PER_THREAD * self.size() - len(self._futures))
 
     def submit(self, number: int, function: Callable[[Any], Any], task: Any) -> None:
         # As bytes, a task is neither searched for futures nor opened by the scheduler.
@@ -85,7 +88,7 @@ class ClusterPool:
         with suppress(Exception):
             self._news.close()
         with suppress(Exception):
-            self._client.close(timeout=1)
+            self._client.close(timeout=_CLOSE_SECONDS)
         logger.setLevel(level)
 
     def _collect(self, number: int) -> Message:

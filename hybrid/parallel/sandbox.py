@@ -1,33 +1,37 @@
 """Running a user's function in a process of its own, so that a hang or a crash costs one case, not the run.
 
-The process is a fresh interpreter that never imports the user's main script, so that script needs no guard.
 This contains accidents; it is no defence against hostile code.
 """
 
 import faulthandler
-import os
 import pickle
 import pkgutil
-import queue
-import signal
-import subprocess
 import sys
 import sysconfig
-import threading
 import time
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from types import ModuleType
-from typing import IO, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+import cloudpickle
 
 from ...core.errors import InputError
-from .tasks import POLL_SECONDS, tell
+from .child import Child
+from .pool import POLL_SECONDS, Message, tell
 
 _LOAD_SECONDS = 120.0
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+"""The time for importing the user's module, and for unpacking each argument."""
+_WATCHDOG_MARGIN = 5.0
+"""Seconds past the limit at which the child ends itself. A living parent has killed it by then."""
+_WATCHDOG_MAX = 1e6
+"""The watchdog takes no infinite limit."""
+_function: Callable[..., Any] | None = None
+"""In the child: the user's function, which is sent and loaded once."""
 
 
 class Reply(NamedTuple):
@@ -42,7 +46,7 @@ class Sandbox:
     """
 
     def __init__(self, function: Callable[..., Any] | str) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
         self._payload = _pickled(function, by_value=False)
         try:
             self._open()
@@ -54,41 +58,26 @@ class Sandbox:
             self._open()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_payload": self._payload, "_process": None}
+        return {"_payload": self._payload, "_child": None}
 
     def __del__(self) -> None:
         self.close()
 
     def call(self, caller: Callable[[Any, Any], Any], argument: Any, seconds: float) -> Reply:
         """Have the process run `caller(function, argument)`, and end it after `seconds`."""
-        if self._process is None:
+        if self._child is None:
             self._open()
-        # Unpacking the argument can import a lot, so the clock starts once that is done.
-        ready = self._ask((caller, argument, seconds))
-        return self._next_reply(seconds) if ready.kind == "returned" else ready
+        return self._run(partial(_call, caller), argument, seconds)
 
     def close(self) -> None:
-        process, self._process = self._process, None
-        if process is None:
-            return
-        with suppress(OSError, AttributeError):
-            os.killpg(process.pid, signal.SIGKILL)  # With any solver that the function started.
-        process.kill()
-        process.wait()
-        with suppress(OSError):
-            assert process.stdin is not None
-            process.stdin.close()
+        child, self._child = self._child, None
+        if child is not None:
+            child.kill()
 
     def _open(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path, os.getcwd()],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-        )
-        self._replies: queue.SimpleQueue[Reply | None] = queue.SimpleQueue()
-        threading.Thread(target=_listen, args=(self._process.stdout, self._replies), daemon=True).start()
-        reply = self._ask(self._payload)
+        self._inbox: SimpleQueue[Message] = SimpleQueue()
+        self._child = Child(self._inbox, detached=True)
+        reply = self._run(_load, self._payload, _LOAD_SECONDS)
         if reply.kind != "returned":
             self.close()
             raise InputError(
@@ -96,38 +85,30 @@ class Sandbox:
                 "Name it as module:function or file.py:function."
             )
 
-    def _ask(self, request: Any) -> Reply:
-        process = self._process
-        assert process is not None and process.stdin is not None
-        with suppress(OSError):
-            pickle.dump(request, process.stdin)
-            process.stdin.flush()
-        return self._next_reply(_LOAD_SECONDS)
-
-    def _next_reply(self, seconds: float) -> Reply:
-        process = self._process
-        assert process is not None
-        until = time.monotonic() + seconds
+    def _run(self, work: Callable[[Any], Any], argument: Any, seconds: float) -> Reply:
+        assert self._child is not None
+        self._child.submit(0, cloudpickle.dumps((partial(_attempt, work, seconds), argument)))
+        # Unpacking the argument can import a lot, so the clock starts with the news that this is done.
+        limit, began = _LOAD_SECONDS, time.monotonic()
         while True:
             try:
-                reply = self._replies.get(timeout=POLL_SECONDS)
-            except queue.Empty:
+                _, kind, content = self._inbox.get(timeout=POLL_SECONDS)
+            except Empty:
                 tell()
-                if time.monotonic() < until:
+                if time.monotonic() < began + limit:
                     continue
                 self.close()
-                return Reply("hung", f"no answer within {seconds:g} s")
-            if reply is not None:
-                return reply
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(1)
-            self.close()
-            return Reply("raised", f"Crash: its process ended with status {process.returncode}")
+                return Reply("hung", f"no answer within {limit:g} s")
+            if kind == "news":
+                limit, began = seconds, time.monotonic()
+            elif kind == "lost":
+                self.close()
+                return Reply("raised", f"Crash: its process ended with status {content}")
+            else:
+                return content if kind == "done" else Reply("raised", f"{type(content).__name__}: {content}")
 
 
 def _pickled(function: Callable[..., Any] | str, by_value: bool) -> bytes:
-    import cloudpickle
-
     module = sys.modules.get(getattr(function, "__module__", ""))
     try:
         if not by_value or module is None:
@@ -144,46 +125,13 @@ def _pickled(function: Callable[..., Any] | str, by_value: bool) -> bytes:
         ) from None
 
 
-def _listen(stream: IO[bytes], replies: "queue.SimpleQueue[Reply | None]") -> None:
-    with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            replies.put(pickle.load(stream))
-    replies.put(None)
-
-
-def serve() -> None:
-    """The process's whole life: load the function, then answer requests until the parent goes."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # What the function prints must not reach the replies, nor the parent's JSON.
-    del sys.argv[1:]
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
-
-    def send(reply: Reply) -> None:
-        sys.stdout.flush()
-        pickle.dump(reply, replies)
-        replies.flush()
-
-    with suppress(EOFError, OSError):
-        loaded = _attempt(_load, (pickle.load(requests),), _LOAD_SECONDS)
-        send(Reply("returned", None) if loaded.kind == "returned" else loaded)
-        while True:
-            caller, argument, seconds = pickle.load(requests)
-            send(Reply("returned", None))
-            send(_attempt(caller, (loaded.content, argument), seconds))
-
-
-def _end_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)
-
-
-def _attempt(work: Callable[..., Any], arguments: tuple[Any, ...], seconds: float) -> Reply:
+def _attempt(work: Callable[[Any], Any], seconds: float, argument: Any) -> Reply:
+    """In the child, as is all below."""
+    tell("unpacked")
     # If the parent is killed, only this watchdog can end a hang in native code that holds the GIL.
-    faulthandler.dump_traceback_later(min(seconds + 5, 1e6), exit=True)
+    faulthandler.dump_traceback_later(min(seconds + _WATCHDOG_MARGIN, _WATCHDOG_MAX), exit=True)
     try:
-        return Reply("returned", work(*arguments))
+        return Reply("returned", work(argument))
     except BaseException as error:
         return Reply("raised", f"{type(error).__name__}: {error}{_place(error)}")
     finally:
@@ -192,14 +140,19 @@ def _attempt(work: Callable[..., Any], arguments: tuple[Any, ...], seconds: floa
 
 def _place(error: BaseException) -> str:
     """The last line of the user's own code that the error passed through."""
-    libraries = (str(Path(__file__).parent), *map(sysconfig.get_path, ("stdlib", "purelib")), "<frozen")
+    libraries = (str(Path(__file__).parents[1]), *map(sysconfig.get_path, ("stdlib", "purelib")), "<frozen")
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if not frame.filename.startswith(libraries):
             return f" (in {frame.name}, line {frame.lineno})"
     return ""
 
 
-def _load(payload: bytes) -> Callable[..., Any]:
+def _call(caller: Callable[[Any, Any], Any], argument: Any) -> Any:
+    return caller(_function, argument)
+
+
+def _load(payload: bytes) -> None:
+    global _function
     function = pickle.loads(payload)
     if isinstance(function, str):
         file, _, name = function.rpartition(":")
@@ -209,7 +162,7 @@ def _load(payload: bytes) -> Callable[..., Any]:
             function = pkgutil.resolve_name(function)
     if not callable(function):
         raise TypeError(f"a {type(function).__name__} is not a function")
-    return function
+    _function = function
 
 
 def _module_at(path: Path) -> ModuleType:

@@ -15,9 +15,11 @@ from ..bounds import Bounds, is_better
 from ..result import Objective, Result
 from ..run import Run
 from ..supervisor import Progress, result_of, status_of
-from .tasks import run_tasks, tell, workers_at_hand
+from .pool import tell
+from .tasks import run_tasks, workers_at_hand
 
 _NEWS_SECONDS = 0.5
+"""The least time between a run's reports, each of which may carry a whole plan."""
 
 
 class _News(NamedTuple):

@@ -3,45 +3,15 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
-from contextvars import ContextVar
 from itertools import islice
-from typing import Any, Literal, NamedTuple, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from ...core.errors import InputError
+from .local import LocalPool
+from .pool import LISTENER, Message, Pool
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
-POLL_SECONDS = 0.1
-LISTENER: ContextVar[Callable[[Any], object] | None] = ContextVar("listener", default=None)
-"""Where `tell` sends the news of the task that runs on this thread."""
-
-
-class Message(NamedTuple):
-    """What a pool has heard of one task. `lost` means that it ended each process that tried it."""
-
-    number: int
-    kind: Literal["news", "done", "failed", "lost"]
-    content: Any = None
-
-
-class Pool(Protocol):
-    def size(self) -> int:
-        """How many tasks it runs at once."""
-        ...
-
-    def room(self) -> int:
-        """How many more tasks it should be given now."""
-        ...
-
-    def submit(self, number: int, function: Callable[[Any], Any], task: Any) -> None: ...
-
-    def poll(self) -> list[Message]:
-        """The messages that have come, after waiting up to `POLL_SECONDS` for one."""
-        ...
-
-    def close(self) -> None:
-        """End the tasks that still run."""
-        ...
 
 
 def run_tasks(
@@ -76,16 +46,6 @@ def workers_at_hand(jobs: int, scheduler: str | None) -> int:
         return pool.size()
 
 
-def tell(news: Any = None) -> None:
-    """From inside a task, pass `news` to `listen`.
-
-    A cluster cannot kill a task, so a long one calls this often, if only with no news: it raises
-    KeyboardInterrupt once the outcome is no longer wanted.
-    """
-    if listener := LISTENER.get():
-        listener(news)
-
-
 def _check_usage(jobs: int, scheduler: str | None) -> None:
     if jobs < 1:
         raise InputError("The number of jobs must be 1 or more.")
@@ -97,9 +57,7 @@ def _check_usage(jobs: int, scheduler: str | None) -> None:
 
 def _open_pool(jobs: int, scheduler: str | None) -> Pool:
     if scheduler is None:
-        from .processes import ProcessPool
-
-        return ProcessPool(jobs)
+        return LocalPool(jobs)
     try:
         from .cluster import ClusterPool
     except ImportError:

@@ -11,8 +11,8 @@ from ...core.errors import InputError, InternalError
 from ...instances.base import Instance, Solution
 from .. import api
 from ..bounds import is_better, same
+from ..parallel.pool import tell
 from ..parallel.sandbox import Sandbox
-from ..parallel.tasks import tell
 from ..result import Result
 
 Outcome = Literal[
@@ -21,15 +21,26 @@ Outcome = Literal[
 """From the worst to the most harmless."""
 FAULTS = ("infeasible", "misreported", "raised", "hung")
 PROOF_SECONDS = 30.0
+"""The time that `exact` gets to prove a case's optimum."""
 _CLAIM_TOLERANCE = 1e-6
+"""The relative error allowed in the cost that a heuristic reports: it may add up in single precision."""
+_ZERO_TOLERANCE = 1e-12
+"""The absolute error allowed, which matters for a cost of zero."""
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`values`, `optimum` and `gaps` are by objective, and empty where there is nothing to say.
+    """How a heuristic did on one instance.
 
-    An objective has a gap only if the plan is optimal on all earlier ones: with more vehicles, a plan can be
-    shorter than the optimum.
+    Attributes:
+        instance: The instance's name.
+        outcome: One of `Outcome`, such as "optimal" or "infeasible".
+        message: What went wrong, if anything.
+        values: The value of its plan, by objective. Empty if it gave no legal plan.
+        optimum: The proved optimum, by objective. Empty if none was proved.
+        gaps: (value - optimum) / value, by objective. An objective has one only if the plan is optimal on
+            all earlier ones: with more vehicles, a plan can be shorter than the optimum.
+        seconds: The time that the heuristic took.
     """
 
     instance: str
@@ -86,8 +97,8 @@ def judge(heuristic: Heuristic, instance: Instance) -> Case:
         return case("infeasible", check.violations[0].message, check.violations[0].rule)
     values |= check.values
     gaps |= _gaps(values, optimum)
-    if lie := _misreport(answer, values, optimum):
-        return case("misreported", *lie)
+    if misreport := _misreport(answer, values, optimum):
+        return case("misreported", *misreport)
     if not proved:
         return case("unproved", f"the plan is legal, but no optimum was proved in {PROOF_SECONDS:g} s")
     for name in (name for name, gap in gaps.items() if gap):
@@ -110,7 +121,7 @@ def _misreport(
     answer: Answer, values: Mapping[str, float], optimum: Mapping[str, float]
 ) -> tuple[str, str] | None:
     for name, claim in answer.claims.items():
-        if not math.isclose(claim, values[name], rel_tol=_CLAIM_TOLERANCE, abs_tol=1e-12):
+        if not math.isclose(claim, values[name], rel_tol=_CLAIM_TOLERANCE, abs_tol=_ZERO_TOLERANCE):
             return f"it reports {name} {claim:.10g}, and its plan has {values[name]:.10g}", name
     for bound, (name, best) in zip(answer.bounds, optimum.items(), strict=False):
         if is_better([best], [bound]):

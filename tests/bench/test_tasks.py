@@ -1,7 +1,7 @@
-import multiprocessing
+import os
 import subprocess
 import sys
-import time
+import threading
 
 import chores
 import pytest
@@ -26,12 +26,19 @@ def test_a_task_whose_process_dies_is_run_again_and_then_given_up(tmp_path):
     assert outcomes == {tasks[0]: "survived", tasks[1]: "lost"}
 
 
-def test_an_error_is_raised_in_the_caller_and_ends_the_other_tasks():
-    began = time.monotonic()
+@pytest.mark.skipif(sys.platform == "win32", reason="signal 0 asks after a process on POSIX only")
+def test_an_error_is_raised_in_the_caller_and_ends_the_other_tasks(tmp_path):
+    def nap_or_fail(seconds):
+        if seconds > 0:
+            (tmp_path / str(os.getpid())).touch()
+        while not any(tmp_path.iterdir()):
+            chores.nap(0.01)
+        return chores.nap(seconds)
+
     with pytest.raises(ValueError, match="negative"):
-        list(run_tasks(chores.nap, [600, -1], jobs=2))
-    assert time.monotonic() - began < 300
-    assert not multiprocessing.active_children()
+        list(run_tasks(nap_or_fail, [600, -1], jobs=2))
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(next(tmp_path.iterdir()).name), 0)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +46,7 @@ def test_an_error_is_raised_in_the_caller_and_ends_the_other_tasks():
     [
         (abs, {"jobs": 0}, "1 or more"),
         (abs, {"jobs": 2, "scheduler": "tcp://127.0.0.1:1"}, "Leave out --jobs"),
-        (lambda task: task, {"jobs": 2}, "top level"),
+        (threading.Lock().acquire, {"jobs": 2}, "cannot be sent"),
     ],
 )
 def test_bad_usage_says_what_to_do(function, options, advice):
@@ -47,13 +54,22 @@ def test_bad_usage_says_what_to_do(function, options, advice):
         list(run_tasks(function, [1], **options))
 
 
-def test_a_script_without_a_main_guard_is_told_so(tmp_path):
+def test_a_script_needs_no_main_guard_and_may_print_as_it_starts(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('noise', flush=True)")
     script = tmp_path / "script.py"
     script.write_text(
-        "from tightgap.hybrid.parallel.tasks import run_tasks\nlist(run_tasks(abs, [1], jobs=2))\n"
+        "from tightgap.hybrid.parallel.tasks import run_tasks\n"
+        "print(*run_tasks(lambda task: print(0) or -task, [1], jobs=2))\n"
     )
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
-    assert "put the call under" in done.stderr
+    path = os.pathsep.join([str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])])
+    options = {"capture_output": True, "text": True, "timeout": 120, "env": os.environ | {"PYTHONPATH": path}}
+    assert subprocess.run([sys.executable, script], **options).stdout == "noise\n(1, -1)\n"
+
+
+def test_a_worker_that_cannot_start_is_an_input_error(monkeypatch):
+    monkeypatch.setattr("tightgap.hybrid.parallel.child._START", "import no_such_module")
+    with pytest.raises(InputError, match="could not start"):
+        list(run_tasks(abs, [1], jobs=2))
 
 
 def test_workers_end_when_their_parent_is_killed():
