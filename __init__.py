@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .core.presenter import Presenter as _Presenter
+from .core.presenter import bind_presenter as _bind_presenter
 from .core.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
     from .hybrid.planning import plan as plan
     from .hybrid.result import Objective as Objective
     from .hybrid.result import Result as Result
+    from .hybrid.supervisor import Progress as Progress
+    from .hybrid.validation import Validation as Validation
     from .hybrid.validation import validate as validate
     from .hybrid.week_plan import WeekPlan as WeekPlan
     from .instances.base import Check as Check
@@ -29,7 +33,8 @@ _HOMES = {
     "core.errors": ("InputError", "InternalError"),
     "hybrid.api": ("bound", "check", "gap", "generate", "read", "solve"),
     "hybrid.planning": ("plan",),
-    "hybrid.validation": ("validate",),
+    "hybrid.supervisor": ("Progress",),
+    "hybrid.validation": ("Validation", "validate"),
     "hybrid.result": ("Objective", "Result"),
     "hybrid.week_plan": ("WeekPlan",),
     "instances.base": ("Check", "Violation"),
@@ -47,3 +52,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _load_presenter() -> _Presenter:
+    from .reports import presenter
+
+    return presenter
+
+
+_bind_presenter(_load_presenter)

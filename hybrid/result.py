@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..core.errors import InputError, suggest
+from ..core.presenter import presenter
 from ..instances.base import Instance
 from ..instances.text import read_json
 from .problems import problem_named
 
 if TYPE_CHECKING:
     import pandas as pd
+    from plotly.graph_objects import Figure
 
     from ..instances.tables import Records
 
@@ -22,7 +24,16 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass(frozen=True)
 class Objective:
-    """`gap` is (value - bound) / value. With no plan, `value` and `gap` are None and the bound stays."""
+    """A plan's value on one objective, and how far that can be from the optimum.
+
+    Attributes:
+        name: Such as "duties", "cost" or "length".
+        value: The plan's value, as the checker computed it. None if there is no plan.
+        bound: A proved lower bound. The first objective's holds for every legal plan; a later one's for the
+            plans that are at least as good as this one on the earlier objectives.
+        gap: (value - bound) / value: the largest share that any plan could save. None if there is no plan.
+        bound_source: What proved the bound, such as "set partitioning LP".
+    """
 
     name: str
     value: float | None
@@ -33,7 +44,29 @@ class Objective:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A checked plan, a valid bound and the gap. The fields are the keys of result.json."""
+    """A checked plan, a valid bound and the gap. The attributes are the keys of result.json.
+
+    Printing it gives the summary that the commands show, and a notebook shows it as a table.
+
+    Attributes:
+        problem: The problem's name, such as "crew".
+        instance: The instance's name.
+        method: The method that was run.
+        seed: The seed of its random numbers.
+        seconds: The time that it took, apart from compiling kernels.
+        status: "optimal" if every gap is zero, "feasible" for any other plan, "infeasible" if it is proved
+            that none exists, and "unknown" if none was found in time.
+        stop_reason: "gap closed", "gap reached", "time limit", "iteration limit", "method finished",
+            "proved infeasible" or "interrupted"; or "running", for the result so far.
+        assumptions: Each default that stood in for missing data, and anything that was left out.
+        objectives: The value, bound and gap of each objective, in order of priority.
+        solution: The plan in the input's own ids, as plain dicts and lists, or None.
+        reason: Why no plan exists, when the status is "infeasible".
+        notes: What the run has to say, such as a memory cap that weakened the bound.
+        breakdown: The cost by term, and other totals.
+        details: Extras of one method or command.
+        history: `{seconds, values, bounds}` whenever a value or a bound improved.
+    """
 
     problem: str
     instance: str
@@ -46,31 +79,47 @@ class Result:
     objectives: list[Objective]
     solution: dict[str, Any] | None
     reason: str | None = None
-    """Why no plan exists, when the status is `infeasible`."""
     notes: list[str] = field(default_factory=list)
-    """What the run has to say, such as a memory cap that weakened the bound."""
     breakdown: dict[str, float] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
-    """Extras of one method or command."""
     history: list[dict[str, Any]] = field(default_factory=list)
-    """`{seconds, values, bounds}` whenever either improved."""
     _source: Instance | None = field(default=None, repr=False, compare=False)
 
     def objective(self, name: str) -> Objective:
+        """One of `objectives`.
+
+        Args:
+            name: Its name, such as "cost".
+
+        Returns:
+            Its value, bound and gap.
+
+        Raises:
+            InputError: The result has no such objective.
+        """
         by_name = {objective.name: objective for objective in self.objectives}
         if name not in by_name:
             raise InputError(f'This result has no objective "{name}". {suggest(name, by_name)}')
         return by_name[name]
 
     def to_dict(self) -> dict[str, Any]:
+        """The document of result.json, as plain dicts and lists."""
         document = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "_source"}
         return {"format": FORMAT, **document, "objectives": [asdict(item) for item in self.objectives]}
 
     def to_json(self) -> str:
+        """The text of result.json, which `load` opens."""
         return json.dumps(self.to_dict(), indent=1, allow_nan=False)
 
     def to_frame(self) -> "pd.DataFrame":
-        """The plan's main table, as `--out` writes it. It is empty if there is no plan."""
+        """The plan's main table, as `--out` writes it.
+
+        Returns:
+            The table, which is empty if there is no plan.
+
+        Raises:
+            InputError: The result was loaded without its instance.
+        """
         import pandas as pd
 
         if self._source is None:
@@ -82,33 +131,33 @@ class Result:
             pd.DataFrame(list(tables[0].rows), columns=list(tables[0].columns)) if tables else pd.DataFrame()
         )
 
-    # A result shows itself through reports/, which is built on this module and so is imported late.
+    def plot(self, chart: str | None = None) -> "Figure":
+        """Draw the plan, or another chart of the report.
 
-    def plot(self, chart: str | None = None) -> Any:
-        """A Plotly figure of the plan, or of the report's chart with this title, such as "progress"."""
-        from ..reports.charts import plotly_figure
+        Args:
+            chart: A chart's title, such as "progress". By default, the first chart of the plan.
 
-        return plotly_figure(self, chart)
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            InputError: There is no such chart, or nothing to draw.
+        """
+        return presenter().result_figure(self, chart)
 
     def to_html(self) -> str:
-        """report.html: one page that works offline."""
-        from ..reports.page import report_html
-
-        return report_html(self)
+        """The text of report.html: one page that works offline."""
+        return presenter().result_page(self)
 
     def __str__(self) -> str:
-        from ..reports.summary import result_summary
-
-        return result_summary(self)
+        return presenter().result_text(self)
 
     def __repr__(self) -> str:
         values = (f"{item.name} {item.value} (bound {item.bound})" for item in self.objectives)
         return f"<{self.problem} result for {self.instance}: {', '.join([self.status, *values])}>"
 
     def _repr_html_(self) -> str:
-        from ..reports.page import notebook_html
-
-        return notebook_html(self)
+        return presenter().result_notebook_html(self)
 
     def _plan_files(self) -> "dict[str, Records | str]":
         """What `--out` writes beside result.json."""
@@ -119,7 +168,18 @@ class Result:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], instance: Instance | None = None) -> "Result":
-        """Open a result.json. `to_frame` and maps need its `instance` too."""
+        """Open a result.json.
+
+        Args:
+            path: The file.
+            instance: The instance that was solved. Only `to_frame` and maps need it.
+
+        Returns:
+            The result as it was saved. Its plan is not checked again: `check` does that.
+
+        Raises:
+            InputError: The file cannot be read, is no result, or is of a newer format.
+        """
         document, name = read_json(Path(path)), Path(path).name
         try:
             if document["format"] != FORMAT:

@@ -4,13 +4,12 @@ import ast
 import subprocess
 import sys
 
+import networkx as nx
 import pytest
 
 from support import ROOT
 
 RANKS = {"core": 0, "instances": 1, "heuristics": 2, "models": 2, "hybrid": 3, "reports": 4, "cli": 5}
-# The one exception: a result prints and plots itself, through imports inside those methods.
-SHOWN_BY_REPORTS = {ROOT / "hybrid" / "result.py", ROOT / "hybrid" / "validation.py"}
 PEERS = {"elkai", "pyvrp", "vroom"}
 
 
@@ -33,7 +32,7 @@ def breach(layer, relative, name):
         return None
     if not relative:
         return "the package by its absolute name"
-    if name[1] in (layer, "__version__") or RANKS.get(name[1], len(RANKS)) < RANKS[layer]:
+    if name[1] == layer or RANKS.get(name[1], len(RANKS)) < RANKS[layer]:
         return None
     return "something that is not below it"
 
@@ -46,7 +45,6 @@ def test_imports_point_down(layer):
         for path in files
         for line, relative, name in imports(path)
         if (cause := breach(layer, relative, name))
-        and not (path in SHOWN_BY_REPORTS and name[:2] == ("tightgap", "reports"))
     ]
     assert files
     assert not breaches, "\n".join(breaches)
@@ -57,6 +55,48 @@ def test_upward_and_sideways_imports_are_breaches():
     assert breach("instances", True, ("tightgap", "hybrid", "api"))
     assert breach("hybrid", True, ("tightgap", "solve"))
     assert not breach("hybrid", True, ("tightgap", "models", "highs"))
+
+
+def import_graph():
+    """An arc from each module to those that its imports run, even inside functions or under TYPE_CHECKING."""
+    files = [*ROOT.glob("*.py"), *(path for layer in RANKS for path in (ROOT / layer).rglob("*.py"))]
+    modules = {
+        (
+            "tightgap",
+            *path.relative_to(ROOT).with_suffix("").parts[: -1 if path.stem == "__init__" else None],
+        ): path
+        for path in files
+    }
+    graph = nx.DiGraph()
+    for module, path in modules.items():
+        for _, _, name in imports(path):
+            run = [name[:length] for length in range(1, len(name) + 1) if name[:length] in modules]
+            # A module's own packages run before it anyway, so they count only if it takes their names.
+            needed = [*run[-1:], *(package for package in run if module[: len(package)] != package)]
+            graph.add_edges_from((".".join(module), ".".join(other)) for other in needed)
+    return graph
+
+
+def circles(graph):
+    """A shortest circle in each group of modules that import each other."""
+    groups = (graph.subgraph(group) for group in nx.strongly_connected_components(graph))
+    return [
+        min(([start, *nx.shortest_path(group, end, start)] for start, end in sorted(group.edges)), key=len)
+        for group in groups
+        if group.number_of_edges()
+    ]
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    found = circles(import_graph())
+    assert not found, "\n".join(" -> ".join(circle) for circle in found)
+
+
+def test_a_circle_through_a_late_import_would_be_found():
+    graph = import_graph()
+    # The presenter imports the charts inside a function.
+    graph.add_edge("tightgap.reports.charts", "tightgap.reports.presenter")
+    assert any("tightgap.reports.presenter" in circle for circle in circles(graph))
 
 
 def loaded_by(code):

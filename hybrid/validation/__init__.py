@@ -1,5 +1,6 @@
 """Judging a heuristic against proved optima."""
 
-from .campaign import Counterexample, Validation, validate
+from .campaign import validate
+from .findings import Counterexample, Validation
 
 __all__ = ["Counterexample", "Validation", "validate"]

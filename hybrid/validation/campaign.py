@@ -1,105 +1,34 @@
 """A heuristic against proved optima on small instances."""
 
 import os
-import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias, get_args
+from typing import Any, TypeAlias
 
 from ...core.errors import InputError
-from ...instances.base import Instance, Solution
+from ...instances.base import Instance
 from ...instances.rules import RulesSource
 from .. import api
 from ..parallel.sandbox import Sandbox
 from ..parallel.tasks import run_tasks
 from ..problems import problem_named
-from ..result import FORMAT, Result
+from .findings import Counterexample, Validation
 from .shrink import shrink
-from .verdicts import FAULTS, Case, Heuristic, Outcome, Verdict, judge, our_method, users_function
+from .verdicts import OUTCOMES, Case, Heuristic, Verdict, judge, our_method, users_function
 
-OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
-_METHOD_SECONDS, _FUNCTION_SECONDS, _SHRINK_SECONDS = 1.0, 5.0, 60.0
+_METHOD_SECONDS, _FUNCTION_SECONDS = 1.0, 5.0
+"""The default limits of a case. A method uses all of its time, while a function that does has hung."""
+_SHRINK_SECONDS = 60.0
+"""The time for shrinking the worst case, each step of which is a whole case."""
+_SIZE = 20
 _SMALL_SIZES = {"vehicle-crew": 15, "pdptw": 10, "roster": 4}
-"""Where 20 items are too many for `exact` to prove within a second."""
+"""Where `_SIZE` items are too many for `exact` to prove within a second."""
 _NOT_INSTANCES = {".md", ".toml", ".py", ".sol", ".tour", ".html", ".pdf"}
 Instances: TypeAlias = "str | os.PathLike[str] | Iterable[Any] | None"
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    """The worst case, less every item that it can lose and still fail in the same way."""
-
-    instance: Any
-    items: list[str]
-    shrunk_from: int
-    verdict: Verdict
-    plan: Solution | None
-    """The heuristic's, which may be illegal."""
-    optimal: Result
-
-
-@dataclass(frozen=True)
-class Validation:
-    problem: str
-    heuristic: str
-    verdicts: list[Verdict] = field(repr=False)
-    counterexample: Counterexample | None = None
-    interrupted: bool = False
-
-    @property
-    def counts(self) -> dict[str, int]:
-        """How many cases had each outcome."""
-        return {outcome: sum(item.outcome == outcome for item in self.verdicts) for outcome in OUTCOMES}
-
-    @property
-    def sound(self) -> bool:
-        """Whether the heuristic never broke a rule, misreported, raised or hung."""
-        return not any(item.outcome in FAULTS for item in self.verdicts)
-
-    @property
-    def gaps(self) -> dict[str, dict[str, float]]:
-        """For each objective, the `mean` and `worst` gap over the `cases` that have one."""
-        gaps: dict[str, list[float]] = {}
-        for verdict in self.verdicts:
-            for name, gap in verdict.gaps.items():
-                gaps.setdefault(name, []).append(gap)
-        return {
-            name: {"mean": statistics.fmean(each), "worst": max(each), "cases": len(each)}
-            for name, each in gaps.items()
-        }
-
-    def to_dict(self) -> dict[str, Any]:
-        found = self.counterexample
-        return {
-            "format": FORMAT,
-            "problem": self.problem,
-            "heuristic": self.heuristic,
-            "sound": self.sound,
-            "interrupted": self.interrupted,
-            "counts": self.counts,
-            "gaps": self.gaps,
-            "counterexample": found
-            and {
-                **asdict(found.verdict),
-                "items": found.items,
-                "shrunk_from": found.shrunk_from,
-                "solution": found.plan and found.plan.model_dump(mode="json"),
-                "optimal_solution": found.optimal.solution,
-            },
-            "verdicts": [asdict(verdict) for verdict in self.verdicts],
-        }
-
-    def __str__(self) -> str:
-        from ..reports.validation import validation_summary
-
-        return validation_summary(self)
-
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        printer.text(str(self))
 
 
 def validate(
@@ -122,30 +51,55 @@ def validate(
 ) -> Validation:
     """Judge your `heuristic`, or one of our `method`s, against proved optima.
 
-    `heuristic(instance)` returns a plan as a result's `solution` has it, or the plan and its cost, or None.
-    It is run on `cases` seeded instances of `size` items, or on `instances`: a folder, or a list of files or
-    instances. Each run gets `time_limit` seconds: by default 5 for a function and 1 for a method.
+    Each case is solved by `exact` and by the heuristic, whose plan is checked and compared. The worst case is
+    then shrunk to a small counterexample. Ctrl-C ends the run, and keeps the cases so far.
+
+    Args:
+        problem: "crew", "vehicles", "vehicle-crew", "roster", "ctsp" or "pdptw".
+        heuristic: A function, or its name as "module:function" or "file.py:function". It takes an instance,
+            and returns a plan shaped as a result's `solution`, or the plan and its cost, or None. It runs in
+            a process of its own, so a hang or a crash costs one case.
+        method: One of our methods, to judge in place of a function. With neither, it is "heuristic".
+        instances: A folder, a file, or a list of files or instances, in place of generated ones.
+        cases: How many instances to generate.
+        size: The items in each: by default 20, but 15 for "vehicle-crew", 10 for "pdptw" and 4 for "roster".
+        seed: Case k is generated from `seed + k`. It is also the seed of a method.
+        time_limit: Seconds for each case: by default 5 for a function, and 1 for a method.
+        iterations: Steps of search for a method, which make the run repeatable.
+        rules: A preset's name or a rule file, for the instances that are generated or read.
+        jobs: How many local processes judge cases at once.
+        scheduler: The address of a Dask scheduler, whose workers judge the cases instead.
+        progress: Called with each case's verdict, in order.
+        **settings: The keys of `--set`, as for `generate` and `read`.
+
+    Returns:
+        The verdicts, their counts and gaps, and the counterexample. A faulty heuristic raises nothing here:
+        look at `sound`.
+
+    Raises:
+        InputError: An argument or an instance is bad, or the function cannot be loaded in another process.
+        InternalError: A legal plan beat a proved optimum, which is a fault of ours.
     """
     if heuristic is not None and (method is not None or iterations is not None):
         raise InputError("A method and its iterations are ours. Leave them out to judge your own heuristic.")
-    size = _SMALL_SIZES.get(problem, 20) if size is None else size
+    size = _SMALL_SIZES.get(problem, _SIZE) if size is None else size
     if cases < 1 or size < 1 or not (time_limit is None or time_limit > 0):
         raise InputError("The cases, the size and the time limit must each be more than 0.")
     if instances is None:
-        pool = [api.generated(problem, size, seed + case, rules, settings) for case in range(cases)]
+        samples = [api.generated(problem, size, seed + case, rules, settings) for case in range(cases)]
     else:
-        pool = _read_all(problem, instances, rules, settings)
+        samples = _read_all(problem, instances, rules, settings)
     with ExitStack() as stack:
         if heuristic is None:
             name = method or "heuristic"
             limit = time_limit or (None if iterations else _METHOD_SECONDS)
-            api.new_run(pool[0], name, limit, iterations, 0.0, seed, 1)  # Refuses bad usage at once.
+            api.new_run(samples[0], name, limit, iterations, 0.0, seed, 1)  # Refuses bad usage at once.
             answer = partial(our_method, name, limit, iterations, seed)
         else:
             name = heuristic if isinstance(heuristic, str) else getattr(heuristic, "__name__", "heuristic")
             sandbox = stack.enter_context(closing(Sandbox(heuristic)))
             answer = partial(users_function, sandbox, time_limit or _FUNCTION_SECONDS)
-        judged = run_tasks(partial(judge, answer), pool, jobs=jobs, scheduler=scheduler, ordered=True)
+        judged = run_tasks(partial(judge, answer), samples, jobs=jobs, scheduler=scheduler, ordered=True)
         return _gather(Validation(problem, name, []), stack.enter_context(closing(judged)), answer, progress)
 
 
@@ -211,10 +165,10 @@ def _read_all(problem: str, sources: Any, rules: RulesSource, settings: Mapping[
         ]
     elif isinstance(sources, str | os.PathLike | Instance):
         sources = [sources]
-    pool = [
+    samples = [
         source if isinstance(source, Instance) else api.read_instance(problem, source, rules, settings)
         for source in sources
     ]
-    if not pool or any(instance.problem != problem for instance in pool):
+    if not samples or any(instance.problem != problem for instance in samples):
         raise InputError(f"Give one or more {problem} instances, and no others.")
-    return pool
+    return samples

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from ...core.errors import InputError, InternalError
 from ...instances.base import Instance, Solution
@@ -19,6 +19,7 @@ Outcome = Literal[
     "infeasible", "misreported", "raised", "hung", "no_plan", "suboptimal", "optimal", "unproved", "skipped"
 ]
 """From the worst to the most harmless."""
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 FAULTS = ("infeasible", "misreported", "raised", "hung")
 PROOF_SECONDS = 30.0
 """The time that `exact` gets to prove a case's optimum."""
