@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 from ..core.deadline import Deadline
 from ..core.errors import InputError, suggest
@@ -22,16 +22,73 @@ from .supervisor import Progress, notes_on, status_of, supervise
 
 if TYPE_CHECKING:
     import pandas as pd
+    from numpy.typing import ArrayLike
+
+    from ..instances.crew import CrewInstance
+    from ..instances.ctsp import CtspInstance
+    from ..instances.pdptw import PdptwInstance
+    from ..instances.roster import RosterInstance
+    from ..instances.vehicle_crew import VehicleCrewInstance
+    from ..instances.vehicles import VehicleInstance
 
 DEFAULT_SECONDS = 60.0
+_MAX_DEFAULT_THREADS = 8
+"""So that a solve does not take over a large machine unasked."""
+_MAX_SIZE = 1_000_000
+"""A larger generated instance is a slip of the finger, and would only exhaust the memory."""
+InstanceSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | ArrayLike | Mapping[str, Any]"
 SolutionSource: TypeAlias = (
     "Result | Solution | Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str] | None"
 )
 ProgressCallback: TypeAlias = Callable[[Progress], object] | None
 
 
-def read(problem: str, source: Any, /, *, rules: RulesSource = None, **settings: Any) -> Any:
-    """An instance from a file or a DataFrame. `settings` are the keys of `--set`."""
+@overload
+def read(
+    problem: Literal["crew"], source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any
+) -> "CrewInstance": ...
+@overload
+def read(
+    problem: Literal["vehicles"], source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any
+) -> "VehicleInstance": ...
+@overload
+def read(
+    problem: Literal["vehicle-crew"], source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any
+) -> "VehicleCrewInstance": ...
+@overload
+def read(
+    problem: Literal["roster"], source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any
+) -> "RosterInstance": ...
+@overload
+def read(
+    problem: Literal["ctsp"], source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any
+) -> "CtspInstance": ...
+@overload
+def read(
+    problem: Literal["pdptw"], source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any
+) -> "PdptwInstance": ...
+@overload
+def read(
+    problem: str, source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any
+) -> Instance: ...
+def read(problem: str, source: InstanceSource, /, *, rules: RulesSource = None, **settings: Any) -> Instance:
+    """Read an instance.
+
+    Args:
+        problem: "crew", "vehicles", "vehicle-crew", "roster", "ctsp" or "pdptw".
+        source: A path or a DataFrame. Each problem's page in the docs lists its formats: "ctsp" also takes a
+            matrix of distances, and "pdptw" a VROOM document as a dict.
+        rules: A preset's name or a rule file's path. "ctsp" and "pdptw" have no rules.
+        **settings: The keys of `--set`: changes to the rules, and the reader's options, such as `encoding`.
+
+    Returns:
+        The problem's own kind of instance, such as a `CrewInstance`. Its `assumptions` name each default that
+        stood in for missing data.
+
+    Raises:
+        InputError: The problem, the input, the rules or a setting is bad. The message names the file, the
+            line or id, the cause and the fix.
+    """
     return read_instance(problem, source, rules, settings)
 
 
@@ -44,14 +101,64 @@ def read_instance(problem: str, source: Any, rules: RulesSource, settings: Mappi
     return instance
 
 
-def generate(problem: str, /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any) -> Any:
-    """A random instance of `size` trips, duties, vertices or requests: the same for the same seed."""
+@overload
+def generate(
+    problem: Literal["crew"], /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any
+) -> "CrewInstance": ...
+@overload
+def generate(
+    problem: Literal["vehicles"], /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any
+) -> "VehicleInstance": ...
+@overload
+def generate(
+    problem: Literal["vehicle-crew"],
+    /,
+    size: int,
+    seed: int = 0,
+    *,
+    rules: RulesSource = None,
+    **settings: Any,
+) -> "VehicleCrewInstance": ...
+@overload
+def generate(
+    problem: Literal["roster"], /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any
+) -> "RosterInstance": ...
+@overload
+def generate(
+    problem: Literal["ctsp"], /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any
+) -> "CtspInstance": ...
+@overload
+def generate(
+    problem: Literal["pdptw"], /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any
+) -> "PdptwInstance": ...
+@overload
+def generate(
+    problem: str, /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any
+) -> Instance: ...
+def generate(
+    problem: str, /, size: int, seed: int = 0, *, rules: RulesSource = None, **settings: Any
+) -> Instance:
+    """Make a random instance.
+
+    Args:
+        problem: "crew", "vehicles", "vehicle-crew", "roster", "ctsp" or "pdptw".
+        size: The number of trips, weekday duties, vertices or requests.
+        seed: The same seed gives the same instance.
+        rules: A preset's name or a rule file's path. "ctsp" and "pdptw" have no rules.
+        **settings: The keys of `--set`: changes to the rules, and the generator's options.
+
+    Returns:
+        The problem's own kind of instance, such as a `CrewInstance`.
+
+    Raises:
+        InputError: The problem, the size, the seed, the rules or a setting is bad.
+    """
     return generated(problem, size, seed, rules, settings)
 
 
 def generated(problem: str, size: int, seed: int, rules: RulesSource, settings: Mapping[str, Any]) -> Any:
     """`generate` for settings that a user typed, which may have any key."""
-    _require(0 <= size <= 1_000_000, "The size must be from 0 to 1,000,000.")
+    _require(0 <= size <= _MAX_SIZE, f"The size must be from 0 to {_MAX_SIZE:,}.")
     _require(seed >= 0, "The seed must be 0 or more.")
     return problem_named(problem).generate(size, seed, rules, settings)
 
@@ -68,10 +175,31 @@ def solve(
     start: SolutionSource = None,
     progress: ProgressCallback = None,
 ) -> Result:
-    """Plan, bound and gap.
+    """Find a plan, check it, and prove how far it can be from the optimum.
 
-    The run ends when every objective's gap is at most `gap`, or at the limit: 60 seconds if neither limit is
-    given. It never returns a plan worse than `start`. Ctrl-C ends it too, with the stop reason `interrupted`.
+    The run ends when the gap is closed, or at a limit. Ctrl-C ends it too, and returns the best plan so far
+    with the stop reason "interrupted".
+
+    Args:
+        instance: From `read` or `generate`.
+        method: "hybrid", "exact", "heuristic", or a paper's method by its name.
+        time_limit: Seconds from this call: by default 60, or no limit if `iterations` is given. Compiling
+            kernels, which happens once on a machine, is not counted.
+        iterations: Steps of search. With one thread, the same seed then gives the same result.
+        gap: Stop when every objective's gap is at most this fraction.
+        seed: The seed of the random numbers.
+        threads: How many threads to use: by default the cores at hand, up to 8.
+        start: A legal plan, in any form that `check` takes. The result is never worse.
+        progress: Called with a `Progress` about ten times a second, on the calling thread. It may raise
+            KeyboardInterrupt to end the run.
+
+    Returns:
+        The plan, and each objective's value, bound and gap. Having no plan is no error: the `status` is then
+        "infeasible" or "unknown".
+
+    Raises:
+        InputError: An argument is bad, `start` breaks a rule, or the method does not take this instance.
+        InternalError: A fault of ours, such as an illegal plan or a bound above a plan's value.
     """
     run = new_run(instance, method, time_limit, iterations, gap, seed, threads)
     if start is not None:
@@ -88,10 +216,25 @@ def bound(
     threads: int | None = None,
     progress: ProgressCallback = None,
 ) -> dict[str, float]:
-    """A proved lower bound on each objective, by name; infinite if no plan exists.
+    """Prove a lower bound on each objective.
 
     The first holds for every legal plan. A later one holds for the plans that meet the bounds before it: a
     plan with more vehicles may well be shorter. For such a plan, use `gap`.
+
+    Args:
+        instance: From `read` or `generate`.
+        time_limit: As for `solve`.
+        iterations: As for `solve`.
+        seed: As for `solve`.
+        threads: As for `solve`.
+        progress: As for `solve`.
+
+    Returns:
+        The bounds by objective, in order of priority. They are infinite if no plan exists.
+
+    Raises:
+        InputError: An argument is bad.
+        InternalError: A fault of ours, such as a bound above a plan's value.
     """
     # The search runs too: good plans feed the model its columns, and tell it when to stop.
     result = supervise(
@@ -103,7 +246,20 @@ def bound(
 
 
 def check(instance: Instance, solution: SolutionSource = None) -> Check:
-    """Every rule that a plan breaks, and its value. The plan is a result, a dict, a table or a file."""
+    """Check a plan against every rule, by code that is independent of the solvers.
+
+    Args:
+        instance: From `read` or `generate`.
+        solution: A `Result`, a dict shaped like its `solution`, a DataFrame like its `to_frame()`, or the
+            path of a result or a plan's table. By default, the plan that the input itself holds, such as a
+            feed's blocks.
+
+    Returns:
+        Every broken rule, and the plan's value on each objective. An illegal plan raises nothing.
+
+    Raises:
+        InputError: The solution cannot be read as a plan, or none is given and the input holds none.
+    """
     plan = load_solution(instance, solution)
     return problem_named(instance.problem).check(instance, plan)
 
@@ -119,7 +275,25 @@ def gap(
     threads: int | None = None,
     progress: ProgressCallback = None,
 ) -> Result:
-    """The result for someone's own legal plan. A better plan, if one turns up, is in `details["better"]`."""
+    """Prove how far your own plan can be from the optimum, by solving with it as the start.
+
+    Args:
+        instance: From `read` or `generate`.
+        solution: A legal plan, in any form that `check` takes.
+        method: As for `solve`.
+        time_limit: As for `solve`.
+        iterations: As for `solve`.
+        seed: As for `solve`.
+        threads: As for `solve`.
+        progress: As for `solve`.
+
+    Returns:
+        The result for your plan, not for ours. A better plan, if one turns up, is in `details["better"]`.
+
+    Raises:
+        InputError: An argument is bad, or the plan breaks a rule.
+        InternalError: A fault of ours, such as a bound above a plan's value.
+    """
     run = new_run(instance, method, time_limit, iterations, 0.0, seed, threads)
     plan = legal_solution(instance, solution)
     run.offer(plan)
@@ -206,7 +380,7 @@ def legal_solution(instance: Instance, source: SolutionSource) -> Any:
 
 def _usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, 8)
+    return min(cores, _MAX_DEFAULT_THREADS)
 
 
 def _require_instance(instance: object) -> None:

@@ -21,14 +21,19 @@ _GRACE = 0.5
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a solve, given to its `progress` callback about ten times a second."""
+    """The state of a solve, given to its `progress` callback about ten times a second.
+
+    Attributes:
+        seconds: The time so far.
+        objectives: The best plan's value, the bound and the gap so far, for each objective.
+        compiling: Whether kernels are being compiled, which happens once and does not count as time.
+        result: A function that builds the `Result` so far.
+    """
 
     seconds: float
     objectives: list[Objective]
     compiling: bool
-    """Kernels are being compiled, which happens once and does not count against the time limit."""
     result: Callable[[], Result]
-    """Builds the result so far."""
 
 
 def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], object] | None) -> Result:
