@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from .hybrid.api import generate as generate
     from .hybrid.api import read as read
     from .hybrid.api import solve as solve
-    from .hybrid.planning import plan as plan
+    from .hybrid.engine.supervisor import Progress as Progress
     from .hybrid.result import Objective as Objective
     from .hybrid.result import Result as Result
-    from .hybrid.supervisor import Progress as Progress
     from .hybrid.validation import Validation as Validation
     from .hybrid.validation import validate as validate
-    from .hybrid.week_plan import WeekPlan as WeekPlan
+    from .hybrid.week.plan import WeekPlan as WeekPlan
+    from .hybrid.week.planner import plan as plan
     from .instances.base import Check as Check
     from .instances.base import Violation as Violation
     from .reports.plan_folder import PlanFolder as PlanFolder
@@ -32,11 +32,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "core.errors": ("InputError", "InternalError"),
     "hybrid.api": ("bound", "check", "gap", "generate", "read", "solve"),
-    "hybrid.planning": ("plan",),
-    "hybrid.supervisor": ("Progress",),
+    "hybrid.week.planner": ("plan",),
+    "hybrid.engine.supervisor": ("Progress",),
     "hybrid.validation": ("Validation", "validate"),
     "hybrid.result": ("Objective", "Result"),
-    "hybrid.week_plan": ("WeekPlan",),
+    "hybrid.week.plan": ("WeekPlan",),
     "instances.base": ("Check", "Violation"),
     "reports.plan_folder": ("PlanFolder",),
 }

@@ -13,9 +13,9 @@ from . import signals
 from .exits import INTERRUPTED, exit_status
 
 if TYPE_CHECKING:
-    from ..hybrid.planning import Planner
-    from ..hybrid.week_plan import WeekPlan
-    from ..hybrid.week_problem import WeekProblem
+    from ..hybrid.week.plan import WeekPlan
+    from ..hybrid.week.planner import Planner
+    from ..hybrid.week.problem import WeekProblem
     from ..reports.plan_folder import PlanFolder
 
 _SOURCES = "A GTFS feed, or a timetable for each kind of day: weekday=FILE saturday=FILE sunday=FILE."
@@ -42,8 +42,8 @@ def plan(
     from ..core.deadline import now
 
     began = now()
-    from ..hybrid.planning import Planner
-    from ..hybrid.week_problem import WeekProblem
+    from ..hybrid.week.planner import Planner
+    from ..hybrid.week.problem import WeekProblem
     from ..reports.output import written_line
     from ..reports.plan_folder import PlanFolder
     from ..reports.plan_summary import plan_summary

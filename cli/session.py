@@ -13,8 +13,8 @@ from . import signals
 from .exits import exit_status
 
 if TYPE_CHECKING:
+    from ..hybrid.engine.supervisor import Progress
     from ..hybrid.result import Result
-    from ..hybrid.supervisor import Progress
     from ..reports.output import OutputFolder
 
 

@@ -14,11 +14,11 @@ from ..instances.fields import validated
 from ..instances.rules import RulesSource
 from ..instances.tables import is_frame
 from ..instances.text import read_json, stated_encoding
-from .bounds import is_better
+from .engine.bounds import is_better
+from .engine.run import Run
+from .engine.supervisor import Progress, notes_on, status_of, supervise
 from .problems import problem_named
 from .result import Result
-from .run import Run
-from .supervisor import Progress, notes_on, status_of, supervise
 
 if TYPE_CHECKING:
     import pandas as pd

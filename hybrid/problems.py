@@ -11,7 +11,7 @@ from ..instances.tables import PlanSource, Records
 
 if TYPE_CHECKING:
     from ..instances.rules import RulesSource
-    from .run import Run
+    from .engine.run import Run
 
 NAMES = ("crew", "vehicles", "vehicle-crew", "roster", "ctsp", "pdptw")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.arrays import BoolArray, IntArray
-from .proximal import ProximalMaster
+from .colgen.proximal import ProximalMaster
 
 SOFT, FIRM = 0.5, 3.0
 """Stiffnesses, in costs per row: to begin with, and at most when a dive goes on from a solved master."""

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.files import Irreplaceable, write_atomically
+from ..hybrid.engine.supervisor import Progress
 from ..hybrid.result import Result
-from ..hybrid.supervisor import Progress
 from ..instances.tables import Records, csv_text
 
 _LOG = logging.getLogger("tightgap")

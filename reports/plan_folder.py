@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..hybrid.problems import problem_named
 from ..hybrid.result import Result
-from ..hybrid.week_plan import ROSTER, WeekPlan, planned_days, planned_roster
+from ..hybrid.week.plan import ROSTER, WeekPlan, planned_days, planned_roster
 from ..instances.timetable.feed import Feed
 from .feed_copy import feed_copy
 from .feed_edits import FeedEdits

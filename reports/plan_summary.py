@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..hybrid.week_plan import ROSTER, WeekPlan, planned_days
+from ..hybrid.week.plan import ROSTER, WeekPlan, planned_days
 from ..instances.timetable.services import WEEKDAYS
 from ..instances.timetable.timetable import counted
 from ..instances.timetable.week import ServiceDay

@@ -3,7 +3,7 @@
 import sys
 from typing import Self
 
-from ..hybrid.supervisor import Progress
+from ..hybrid.engine.supervisor import Progress
 from .summary import number, percent
 
 _COMPILING = "Compiling kernels for this machine. This happens once, and is not counted in the time limit."

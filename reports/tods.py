@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from ..hybrid.week_plan import WeekPlan, planned_days
+from ..hybrid.week.plan import WeekPlan, planned_days
 from ..instances.clock import parse_time
 from ..instances.timetable import Stop
 from ..instances.timetable.feed import Feed

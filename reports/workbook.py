@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
-from ..hybrid.week_plan import WeekPlan, planned_days, planned_roster
+from ..hybrid.week.plan import WeekPlan, planned_days, planned_roster
 from ..instances.timetable.timetable import counted
 from ..instances.timetable.week import ServiceDay
 from .plan_summary import STAGE_COLUMNS, assumptions, dates_label, remarks, stage_rows

@@ -18,9 +18,9 @@ import pytest
 import tightgap
 from support import seed_blocks
 from tightgap.core.errors import Infeasible
+from tightgap.hybrid.engine.run import Run
+from tightgap.hybrid.engine.supervisor import THREAD_NAME
 from tightgap.hybrid.problems import problem_named
-from tightgap.hybrid.run import Run
-from tightgap.hybrid.supervisor import THREAD_NAME
 
 QUICK = 30
 PROVABLE = 1e9

@@ -8,7 +8,7 @@ import pytest
 
 import tightgap
 from support import tightgap_cli, write_instance
-from tightgap.hybrid.bounds import is_better
+from tightgap.hybrid.engine.bounds import is_better
 from tightgap.hybrid.problems import problem_named
 
 SIZE = 24

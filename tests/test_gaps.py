@@ -3,8 +3,8 @@
 import pytest
 
 import tightgap
-from tightgap.hybrid.bounds import Bounds, is_better
-from tightgap.hybrid.supervisor import notes_on
+from tightgap.hybrid.engine.bounds import Bounds, is_better
+from tightgap.hybrid.engine.supervisor import notes_on
 
 
 def objective(value, bound):

@@ -6,10 +6,10 @@ from functools import cached_property
 
 from ...core.deadline import Deadline
 from ...core.rng import random_state
+from ...models.colgen.proximal import CountRow
 from ...models.crew.bounds import Counts, farley_bound, lagrangian_bound, least_pay, peak_trips
 from ...models.crew.relaxation import Relaxation, costing, counting
 from ...models.crew.simplex import MAX_TRIPS, simplex_bounds
-from ...models.proximal import CountRow
 from .exchange import Exchange
 
 SOURCE = "set partitioning LP"

@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from ...core.deadline import Deadline
-from ...models.columns import Columns
+from ...models.colgen.columns import Columns
+from ...models.colgen.master import best_partition
+from ...models.colgen.partitioning import Partition
 from ...models.crew.bounds import Counts, lagrangian_bound
 from ...models.crew.enumeration import all_duties, enumerate_duties
 from ...models.crew.pricing import Pricer, with_costs
-from ...models.master import best_partition
-from ...models.partitioning import Partition
 from .exchange import Exchange
 
 SOURCE = "MIP over all duties that could improve"

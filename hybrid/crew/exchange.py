@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...core.rounding import round_up, tolerance
 from ...instances.crew.arrays import cost_step, duty_data
-from ...models.columns import Columns, columns_of
+from ...models.colgen.columns import Columns, columns_of
 from ...models.crew.bounds import Counts, least_duty_cost
 from ...models.crew.coverage import cover_trips
 from ...models.crew.pricing import with_costs

@@ -12,7 +12,7 @@ from ...instances.timetable.timetable import listed
 from ...models.crew.bounds import least_pay, peak_trips, workload
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..engine.run import Run
 
 CrewRun: TypeAlias = "Run[CrewInstance, CrewSolution]"
 

@@ -8,7 +8,7 @@ from ...core.rounding import tolerance
 from ...instances.ctsp.graph import edge_lengths, graph_of, nodes_of, tour_edges, vertices_of
 from ...instances.ctsp.ordering import quick_tour
 from ...models.ctsp.compression import compress
-from ..bounds import is_better
+from ..engine.bounds import is_better
 from .start import BOUND_ERROR, CtspRun, best_order, proved_length
 
 _CHECKING_SHARE = 0.03

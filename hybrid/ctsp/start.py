@@ -8,7 +8,7 @@ from ...instances.ctsp import CtspInstance, Tour, check
 from ...instances.ctsp.ordering import quick_tour
 from ...models.ctsp.compression import Compressed
 from ...models.ctsp.degree_bound import degree_bound
-from ..run import Run
+from ..engine.run import Run
 
 CtspRun: TypeAlias = Run[CtspInstance, Tour]
 

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 from ...core.errors import InputError, InternalError
 from ...instances.base import Instance
 from .. import api
-from ..bounds import Bounds, is_better
+from ..engine.bounds import Bounds, is_better
+from ..engine.run import Run
+from ..engine.supervisor import Progress, result_of, status_of
 from ..result import Objective, Result
-from ..run import Run
-from ..supervisor import Progress, result_of, status_of
 from .pool import tell
 from .tasks import run_tasks, workers_at_hand
 

@@ -9,7 +9,7 @@ from ...core.deadline import now
 from ...instances.pdptw import check
 from ...instances.pdptw.instance import Nodes
 from ...instances.pdptw.schedule import illegal_prefix, route_distance, total_distance
-from ..bounds import is_better
+from ..engine.bounds import is_better
 from .compression import compressed
 from .first import PdptwRun, SimplePlan, raise_fleet_bound
 

@@ -12,7 +12,7 @@ from ...instances.pdptw.schedule import late_when_alone
 from ...instances.timetable.timetable import counted, listed
 from ...models.pdptw.cheap import entry_and_exit, require_servable, workload
 from ...models.pdptw.limits import whole
-from ..run import Run
+from ..engine.run import Run
 
 PdptwRun: TypeAlias = Run[PdptwInstance, PdptwSolution]
 _SUMMATION_ERROR = 1e-12

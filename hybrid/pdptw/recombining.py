@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.deadline import Deadline, now
 from ...core.rounding import tolerance
-from ...models.columns import columns_of
-from ...models.master import SimplexMaster, best_partition
+from ...models.colgen.columns import columns_of
+from ...models.colgen.master import SimplexMaster, best_partition
 from .board import Board
 
 _FIRST_SECONDS = 1.5

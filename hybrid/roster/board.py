@@ -8,7 +8,7 @@ from typing import Any
 from ...core.deadline import now
 from ...instances.roster import RosterInstance, RosterSolution
 from ...instances.roster.arrays import Encoding, Roster
-from ..run import Run
+from ..engine.run import Run
 
 RosterRun = Run[RosterInstance, RosterSolution]
 

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, get_args
 from ...core.errors import InputError, InternalError
 from ...instances.base import Instance, Solution
 from .. import api
-from ..bounds import is_better, same
+from ..engine.bounds import is_better, same
 from ..parallel.pool import tell
 from ..parallel.sandbox import Sandbox
 from ..result import Result

@@ -8,7 +8,7 @@ from ..vehicles.first_bounds import peak_buses
 from .infeasibility import refuse_long_tasks
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..engine.run import Run
 
 JointRun: TypeAlias = "Run[VehicleCrewInstance, VehicleCrewSolution]"
 

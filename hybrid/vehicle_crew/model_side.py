@@ -12,7 +12,7 @@ from ...models.vehicle_crew.diving import Diver
 from ...models.vehicle_crew.graph import TooLarge
 from ...models.vehicle_crew.pricing import JointPricer
 from ...models.vehicle_crew.relaxation import Relaxation
-from ..bounds import same
+from ..engine.bounds import same
 from .bounding import Integrated, independent_bound
 from .closing import Closing
 from .exchange import Exchange

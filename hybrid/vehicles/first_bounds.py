@@ -7,7 +7,7 @@ from ...instances.vehicles import VehicleInstance, VehicleSolution
 from ...instances.vehicles.peaks import peak_buses, spanning
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..engine.run import Run
 
 
 class SimplePlan(VehicleSolution):

@@ -11,7 +11,7 @@ from ...models.vehicles.fleet import fewest_blocks
 from ...models.vehicles.flow import cheapest_blocks
 from ...models.vehicles.network import time_space_network
 from ...models.vehicles.simultaneous import OrderSearch, can_search, open_groups
-from ..run import Run
+from ..engine.run import Run
 from .first_bounds import SimplePlan
 
 VehicleRun = Run[VehicleInstance, VehicleSolution]

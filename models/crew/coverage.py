@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import IntArray
 from ...core.deadline import Deadline
 from ...instances.crew.arrays import DutyData, costless
-from ..columns import Columns, columns_of
+from ..colgen.columns import Columns, columns_of
 from .pricing import Pricer
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import RandomState
 from ...core.deadline import Deadline, now
 from ...core.rng import below
-from ..columns import columns_of
+from ..colgen.columns import columns_of
 from ..generation import columns_to_fix
 from .pricing import with_costs
 from .relaxation import Relaxation

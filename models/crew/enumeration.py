@@ -9,7 +9,7 @@ from ...core.deadline import Deadline
 from ...core.jit import kernel
 from ...instances.crew.arrays import DutyData, most_trips
 from ...instances.crew.evaluation import link_cost, missing_time
-from ..columns import Columns
+from ..colgen.columns import Columns
 from .completion import Completion
 from .labels import LABEL, begin, closed_value, extend
 from .pricing import Pricer, with_costs

@@ -13,7 +13,7 @@ from ...core.deadline import Deadline
 from ...core.jit import inner, kernel
 from ...instances.crew.arrays import NEVER, DutyData, most_trips
 from ...instances.crew.evaluation import link_cost, measure, missing_time
-from ..columns import Columns
+from ..colgen.columns import Columns
 from .completion import Completion, charge, fill_completion, new_completion, refund, rounding_error
 from .labels import (
     LABEL,

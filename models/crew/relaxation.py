@@ -7,9 +7,9 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, RandomState
 from ...core.deadline import Deadline
 from ...instances.crew.arrays import NEVER, DutyData, costless, restricted
-from ..columns import Columns
+from ..colgen.columns import Columns
+from ..colgen.proximal import CountRow, ProximalMaster
 from ..generation import FIRM, SOFT, Generation
-from ..proximal import CountRow, ProximalMaster
 from .pricing import Priced, Pricer, with_costs
 
 _SWEEPS, _MOMENTUM = 32, 0.7

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.deadline import Deadline
-from ..master import SimplexMaster
+from ..colgen.master import SimplexMaster
 from .bounds import Counts, lagrangian_bound
 from .pricing import Pricer
 from .relaxation import Relaxation

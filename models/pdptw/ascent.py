@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ..columns import columns_of
+from ..colgen.columns import columns_of
 from .forward import Prices
 from .goal import Goal, Ledger, route_columns
 from .labels import Priced

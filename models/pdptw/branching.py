@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray
-from ..columns import Columns
+from ..colgen.columns import Columns
 from .goal import Goal
 
 _FRACTIONAL = 1e-5

@@ -15,7 +15,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ...core.rounding import round_up, tolerance
 from ...instances.pdptw.instance import Nodes, PdptwInstance
-from ..columns import Columns, columns_of
+from ..colgen.columns import Columns, columns_of
 from .cheap import entry_and_exit, shift_length
 from .graph import Graph
 from .limits import summation_error

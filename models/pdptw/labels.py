@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import kernel
-from ..columns import Columns
+from ..colgen.columns import Columns
 from .graph import Graph
 
 Records: TypeAlias = Any

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
-from ..columns import Columns, columns_of
+from ..colgen.columns import Columns, columns_of
 from ..highs import new_highs, run_lp
 from .goal import Goal
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.rng import random_state
-from ..columns import Columns
-from ..proximal import CountRow, ProximalMaster
+from ..colgen.columns import Columns
+from ..colgen.proximal import CountRow, ProximalMaster
 from .goal import Goal
 
 _FIRST_STRIDE, _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.12, 0.01, 1.0

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ...core.deadline import Deadline
 from ...core.rounding import RELATIVE_TOLERANCE
-from ..columns import Columns
+from ..colgen.columns import Columns
 from .branching import ArcDecision, Decision, restricted, splits
 from .forward import Prices
 from .goal import Goal, Ledger, resolution, route_columns

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import IntArray
 from ...instances.crew.arrays import DutyData
 from ...instances.vehicle_crew.arrays import JointData
-from ..columns import Columns, columns_of
+from ..colgen.columns import Columns, columns_of
 from ..crew.pricing import with_costs
 from .graph import AT_DEPOT, AT_STOP, Graph
 from .links import LinkTable

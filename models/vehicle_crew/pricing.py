@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.jit import kernel
-from ..columns import Columns
+from ..colgen.columns import Columns
 from ..crew.labels import LABEL
 from ..crew.pricing import Priced
 from .completion import fill_completion, new_completion

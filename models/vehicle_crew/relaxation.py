@@ -9,9 +9,9 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray, RandomState
 from ...core.deadline import Deadline
-from ..columns import Columns, columns_of
+from ..colgen.columns import Columns, columns_of
+from ..colgen.proximal import CountRow, ProximalMaster
 from ..generation import FIRM, SOFT, Generation
-from ..proximal import CountRow, ProximalMaster
 from .pricing import JointPricer
 
 _WIDTH = 6

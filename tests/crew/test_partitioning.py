@@ -7,9 +7,9 @@ from functools import cache
 import pytest
 
 from tightgap.core.deadline import Deadline
-from tightgap.models import refinement
-from tightgap.models.columns import columns_of
-from tightgap.models.master import best_partition
+from tightgap.models.colgen import refinement
+from tightgap.models.colgen.columns import columns_of
+from tightgap.models.colgen.master import best_partition
 
 ROWS = 9
 

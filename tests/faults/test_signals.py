@@ -17,7 +17,7 @@ PATIENCE = 15
 # From outside, a signal would race with a solver that may close the gap at once.
 SIGNAL_AT_FIRST_PLAN = """
 import os, sys, time, tightgap.cli
-from tightgap.hybrid.run import Run
+from tightgap.hybrid.engine.run import Run
 
 def offer(run, solution, offer=Run.offer):
     kept = offer(run, solution)

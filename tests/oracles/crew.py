@@ -248,8 +248,8 @@ def force(monkeypatch, seed):
         "models.crew.relaxation._FULL_POOL": draw.choice([(1, 2), (16, 1000)]),
         "models.crew.relaxation._TRIMMED_POOL": (1, 0),
         "models.crew.diving._FREED_TRIPS": (2, 6),
-        "models.partitioning._PRESOLVE_ENTRIES": draw.choice([0, 30_000]),
-        "models.refinement._MAX_NODES": draw.choice([1, 3, 400]),
+        "models.colgen.partitioning._PRESOLVE_ENTRIES": draw.choice([0, 30_000]),
+        "models.colgen.refinement._MAX_NODES": draw.choice([1, 3, 400]),
     }.items():
         monkeypatch.setattr(f"tightgap.{name}", value)
     if draw.random() < 0.7:

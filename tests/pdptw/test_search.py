@@ -15,9 +15,9 @@ from tightgap.heuristics.pdptw.insertion import insert_all
 from tightgap.heuristics.pdptw.plan import network_of, plan_of
 from tightgap.heuristics.pdptw.simple import simple_routes
 from tightgap.heuristics.pdptw.time_warp import WARPED_VISIT, insert_late
+from tightgap.hybrid.engine.run import Run
 from tightgap.hybrid.pdptw.board import Board
 from tightgap.hybrid.pdptw.recombining import recombine
-from tightgap.hybrid.run import Run
 
 
 def length_if_legal(instance, routes):

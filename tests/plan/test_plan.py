@@ -6,7 +6,7 @@ import pytest
 
 import tightgap
 from support import EXAMPLES
-from tightgap.hybrid import planning
+from tightgap.hybrid.week import planner as planning
 from tightgap.reports.plan_folder import PlanFolder
 
 FEED = EXAMPLES / "feed.zip"

@@ -5,7 +5,7 @@ from feeds import CALENDAR, STOP_TIMES, write_feed
 
 from support import EXAMPLES
 from tightgap import InputError
-from tightgap.hybrid.week_problem import WeekProblem
+from tightgap.hybrid.week.problem import WeekProblem
 
 HOLIDAYS = """service_id,date,exception_type
 wk,20260105,2

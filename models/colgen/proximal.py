@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import BoolArray, FloatArray, IntArray, RandomState
-from ..core.jit import inner, kernel
-from ..core.rng import shuffle
+from ...core.arrays import BoolArray, FloatArray, IntArray, RandomState
+from ...core.jit import inner, kernel
+from ...core.rng import shuffle
 from .columns import Columns, columns_of
 
 

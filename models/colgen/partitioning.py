@@ -6,10 +6,10 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray
-from ..core.deadline import Deadline
+from ...core.arrays import FloatArray, IntArray
+from ...core.deadline import Deadline
+from ..highs import new_highs, run_lp, run_mip
 from .columns import Columns
-from .highs import new_highs, run_lp, run_mip
 
 _STATUS = highspy.HighsModelStatus
 _SCALED_BITS = 20

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.deadline import COMPILATION
-from ..core.rounding import RELATIVE_TOLERANCE
-from ..instances.base import Check
-from .result import Objective, Result, Status
+from ...core.deadline import COMPILATION
+from ...core.rounding import RELATIVE_TOLERANCE
+from ...instances.base import Check
+from ..result import Objective, Result, Status
 from .run import Run
 
 THREAD_NAME = "tightgap solver"

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any
 
-from ..instances.clock import DAY, format_time, parse_time
-from ..instances.timetable.services import day_and_date
-from ..instances.timetable.timetable import counted
-from ..instances.timetable.week import ServiceDay
-from .result import FORMAT, Result, Status
-from .week_problem import WeekProblem
+from ...instances.clock import DAY, format_time, parse_time
+from ...instances.timetable.services import day_and_date
+from ...instances.timetable.timetable import counted
+from ...instances.timetable.week import ServiceDay
+from ..result import FORMAT, Result, Status
+from .problem import WeekProblem
 
 ROSTER = "roster"
 _DAYS_AROUND = 2

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core.errors import InternalError
-from ..core.rounding import rounding_noise, tolerance
-from .result import Objective
+from ...core.errors import InternalError
+from ...core.rounding import rounding_noise, tolerance
+from ..result import Objective
 
 
 class _Bound(NamedTuple):

@@ -5,9 +5,9 @@ import math
 import highspy
 import numpy as np
 
-from ..core.deadline import Deadline
+from ...core.deadline import Deadline
+from ..highs import run_lp
 from .columns import Columns, columns_of
-from .highs import run_lp
 from .partitioning import Partition, Partitioning, add_columns, empty_model, solve_mip
 from .refinement import Refinement, is_precise
 

@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..instances.fields import Settings, validated
-from ..instances.roster import RosterInstance, roster_from_duties
-from ..instances.rules import Rules, RulesSource, read_options_and_rules
-from ..instances.rules.roster import is_time_zone
-from ..instances.text import stated_encoding
-from ..instances.timetable.options import Date, TimetableOptions
-from ..instances.timetable.timetable import listed
-from ..instances.timetable.week import WeekSource, dates_from, listed_sources, read_week
-from ..instances.vehicle_crew import VehicleCrewInstance
-from .result import Result
+from ...instances.fields import Settings, validated
+from ...instances.roster import RosterInstance, roster_from_duties
+from ...instances.rules import Rules, RulesSource, read_options_and_rules
+from ...instances.rules.roster import is_time_zone
+from ...instances.text import stated_encoding
+from ...instances.timetable.options import Date, TimetableOptions
+from ...instances.timetable.timetable import listed
+from ...instances.timetable.week import WeekSource, dates_from, listed_sources, read_week
+from ...instances.vehicle_crew import VehicleCrewInstance
+from ..result import Result
 
 _NO_SERVICE = "no service"
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
-from ..core.deadline import now
-from ..instances.rules import RulesSource
-from ..instances.timetable.week import WeekSource
-from .api import DEFAULT_SECONDS, ProgressCallback, new_run, solve
-from .result import Result
-from .week_plan import ROSTER, ROSTER_BOUND, WeekPlan
-from .week_problem import WeekProblem
+from ...core.deadline import now
+from ...instances.rules import RulesSource
+from ...instances.timetable.week import WeekSource
+from ..api import DEFAULT_SECONDS, ProgressCallback, new_run, solve
+from ..result import Result
+from .plan import ROSTER, ROSTER_BOUND, WeekPlan
+from .problem import WeekProblem
 
 StageCallback: TypeAlias = Callable[[WeekPlan], object] | None
 _ROSTER_WEIGHT = 0.2

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray, IntArray
-from ..core.deadline import Deadline
-from ..core.rounding import rounding_noise, tolerance
+from ...core.arrays import FloatArray, IntArray
+from ...core.deadline import Deadline
+from ...core.rounding import rounding_noise, tolerance
 from .partitioning import Partition, Partitioning, solve_lp, solve_mip
 
 _MAX_NODES = 400

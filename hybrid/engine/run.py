@@ -5,13 +5,13 @@ import threading
 from collections.abc import Iterator, Sequence
 from typing import Any, Generic
 
-from ..core.deadline import Deadline, Expired
-from ..core.errors import Infeasible, InternalError
-from ..instances.base import Check, Instance
+from ...core.deadline import Deadline, Expired
+from ...core.errors import Infeasible, InternalError
+from ...instances.base import Check, Instance
+from ..problems import InstanceT, Problem, SolutionT, problem_named
+from ..result import Objective
 from .bounds import Bounds, is_better
-from .problems import InstanceT, Problem, SolutionT, problem_named
-from .result import Objective
-from .sides import run_sides
+from .workers import run_sides
 
 
 class Run(Generic[InstanceT, SolutionT]):

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..core.deadline import Deadline, now
+from ...core.deadline import Deadline, now
 
 _ENDED = object()
 

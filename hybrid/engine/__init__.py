@@ -1,0 +1,1 @@
+"""One solve: its run, its workers, its bounds and its incumbent."""

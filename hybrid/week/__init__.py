@@ -1,0 +1,1 @@
+"""`plan`: a week of blocks and duties, and its roster."""

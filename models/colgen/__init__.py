@@ -1,0 +1,1 @@
+"""Column generation, for any problem: columns, restricted masters, dual stabilisation and diving."""
