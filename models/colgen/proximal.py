@@ -1,7 +1,7 @@
-"""A restricted master solved roughly by the method of multipliers.
+"""A restricted master solved roughly by the augmented Lagrangian method (the method of multipliers).
 
-It minimises `cost.x + duals.(1 - Ax) + stiffness / 2 * |1 - Ax|^2` over x >= 0, one column at a time, and
-then moves the duals by `stiffness * (1 - Ax)`. The quadratic term keeps them near where they were, which
+It minimises `cost.x + duals.(1 - Ax) + step_size / 2 * |1 - Ax|^2` over x >= 0, one column at a time, and
+then moves the duals by `step_size * (1 - Ax)`. The quadratic term keeps them near where they were, which
 stabilises column generation, and a sweep is linear in the pool's size, where the simplex method stalls on
 thousands of degenerate rows. Nothing here is a bound: pricing turns any duals into one.
 """
@@ -14,6 +14,11 @@ from ...core.arrays import BoolArray, FloatArray, IntArray, RandomState
 from ...core.jit import inner, kernel
 from ...core.rng import shuffle
 from .columns import Columns, columns_of
+
+_TRAIL_WEIGHT = 0.1
+"""The latest duals' weight in their moving average. Their distance from it is their drift."""
+_FULL_SWEEP_EVERY = 8
+"""The other sweeps visit only the columns that were in use at the last full one."""
 
 
 class CountRow(NamedTuple):
@@ -56,15 +61,15 @@ class ProximalMaster:
         entries = np.repeat(self.values, np.diff(self.columns.starts))
         return 1 - np.bincount(self.columns.rows, entries, len(self.duals))
 
-    def solve(self, stiffness: float, momentum: float, sweeps: int) -> None:
-        """`stiffness` is the rise of an uncovered row's dual; `momentum`, the share of drift kept up."""
+    def solve(self, step_size: float, momentum: float, sweeps: int) -> None:
+        """`step_size` is the rise of an uncovered row's dual; `momentum`, the share of drift kept up."""
         centre = np.append(self.duals, self.count_dual)
-        self._trail += 0.1 * (centre - self._trail)
-        centre += 0.1 * momentum * (centre - self._trail)
-        self.duals = centre[:-1] + stiffness * self.shortfalls()
-        price = centre[-1] + stiffness * (self.count.target - self.values.sum())
+        self._trail += _TRAIL_WEIGHT * (centre - self._trail)
+        centre += _TRAIL_WEIGHT * momentum * (centre - self._trail)
+        self.duals = centre[:-1] + step_size * self.shortfalls()
+        price = centre[-1] + step_size * (self.count.target - self.values.sum())
         self.count_dual = _descend(
-            self.columns, self.values, self.duals, price, self.count, stiffness, sweeps, self._random
+            self.columns, self.values, self.duals, price, self.count, step_size, sweeps, self._random
         )
 
     def without(self, rows: BoolArray, taken: int) -> "ProximalMaster":
@@ -84,19 +89,16 @@ def _descend(
     duals: FloatArray,
     price: float,
     count: CountRow,
-    stiffness: float,
+    step_size: float,
     sweeps: int,
     random: RandomState,
 ) -> float:
-    """Coordinate descent. Mutates `values` and `duals`, and returns the count row's dual.
-
-    Every eighth sweep visits all columns; the others, only those that were then in use.
-    """
+    """Coordinate descent. Mutates `values` and `duals`, and returns the count row's dual."""
     order: IntArray = np.arange(len(values))
     active = len(values)
     curvatures, counts = np.zeros(len(values)), np.zeros(len(duals), np.int64)
     for sweep in range(sweeps):
-        visited = len(values) if sweep % 8 == 0 else active
+        visited = len(values) if sweep % _FULL_SWEEP_EVERY == 0 else active
         shuffle(random, order, visited)
         active = 0
         for position in range(visited):
@@ -108,12 +110,12 @@ def _descend(
             if slope >= 0 and values[column] == 0:
                 continue
             if curvatures[column] == 0:
-                curvatures[column] = stiffness * (1 + _squared_norm(columns.rows[first:last], counts))
+                curvatures[column] = step_size * (1 + _squared_norm(columns.rows[first:last], counts))
             change = max(-values[column], -slope / curvatures[column])
             values[column] += change
-            price -= stiffness * float(change)
+            price -= step_size * float(change)
             for entry in range(first, last):
-                duals[np.uint32(columns.rows[entry])] -= stiffness * change
+                duals[np.uint32(columns.rows[entry])] -= step_size * change
             order[position], order[active] = order[active], column
             active += 1
     return min(max(price, -count.over), count.under)
