@@ -203,7 +203,7 @@ def solve(
     """
     run = new_run(instance, method, time_limit, iterations, gap, seed, threads)
     if start is not None:
-        run.offer(legal_solution(instance, start))
+        run.start_from(legal_solution(instance, start))
     return supervise(run, method, progress)
 
 
@@ -296,7 +296,7 @@ def gap(
     """
     run = new_run(instance, method, time_limit, iterations, 0.0, seed, threads)
     plan = legal_solution(instance, solution)
-    run.offer(plan)
+    run.start_from(plan)
     given = run.best_check
     assert given is not None
     found = supervise(run, method, progress)

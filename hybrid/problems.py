@@ -11,12 +11,13 @@ from ..instances.tables import PlanSource, Records
 
 if TYPE_CHECKING:
     from ..instances.rules import RulesSource
-    from .engine.run import Run
 
 NAMES = ("crew", "vehicles", "vehicle-crew", "roster", "ctsp", "pdptw")
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
 SolutionT = TypeVar("SolutionT", bound=Solution)
+RunStep = Callable[[Any], None]
+"""A function of the `Run`, which is built on this table."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,20 +46,20 @@ class Problem(Generic[InstanceT, SolutionT]):
     solution_files: Callable[[InstanceT, SolutionT], Mapping[str, Records | str]]
     """What `--out` writes beside result.json, by file name. The first is the main table."""
 
-    first_bounds: Callable[["Run[InstanceT, SolutionT]"], None]
+    first_bounds: RunStep
     """Raises a cheap bound on every objective, without compiling anything. It runs whatever the deadline."""
-    first_plan: Callable[["Run[InstanceT, SolutionT]"], None] | None = None
+    first_plan: RunStep | None = None
     """Offers a simple legal plan if it can, without compiling anything. It too runs whatever the deadline."""
-    methods: Mapping[str, Callable[["Run[InstanceT, SolutionT]"], None]]
+    methods: Mapping[str, RunStep]
     """`hybrid`, `exact`, `heuristic` and the papers' methods."""
 
 
-def lazy(module: str, function: str) -> Callable[["Run[Any, Any]"], None]:
+def lazy(module: str, function: str) -> RunStep:
     """A function of a run whose module, and with it numba and the solvers, is imported when it is called."""
     return lambda run: getattr(import_module(module), function)(run)
 
 
-def lazy_methods(module: str, *names: str) -> dict[str, Callable[["Run[Any, Any]"], None]]:
+def lazy_methods(module: str, *names: str) -> dict[str, RunStep]:
     """`lazy` for each method. The method `ils-vnd` is the module's function `ils_vnd`."""
     return {name: lazy(module, name.replace("-", "_")) for name in names}
 

@@ -47,8 +47,7 @@ class Bounds:
         """The objectives of a plan with these values, or of no plan."""
         objectives = []
         for position, name in enumerate(self._by_cap):
-            # No cost in this package is negative.
-            bound, source = self._best(name, values[0] if values else math.inf) or _Bound(0, "trivial")
+            bound, source = self.within(name, values[0] if values else math.inf)
             value = values[position] if values else None
             if value is None:
                 gap = None
@@ -63,6 +62,10 @@ class Bounds:
             whole = not isinstance(value, float) and float(bound).is_integer()
             objectives.append(Objective(name, value, int(bound) if whole else float(bound), gap, source))
         return objectives
+
+    def within(self, objective: str, cap: float) -> _Bound:
+        """The best bound over the plans with a first objective of at most `cap`. No cost is negative."""
+        return self._best(objective, cap) or _Bound(0, "trivial")
 
     def _best(self, objective: str, first_value: float) -> _Bound | None:
         return max(

@@ -15,6 +15,9 @@ from .run import Run
 
 THREAD_NAME = "tightgap solver"
 _TICK = 0.1
+"""Seconds between two reports of progress."""
+_EXIT_WAIT = 5.0
+"""Seconds that the interpreter's exit waits for a method that is still ending."""
 _GRACE = 0.5
 """Seconds that Ctrl-C waits for a method. One that is compiling cannot stop, and is left to end later."""
 
@@ -52,24 +55,25 @@ def supervise(run: Run[Any, Any], method: str, progress: Callable[[Progress], ob
         return result_of(run, method, "running")
 
     interrupted = False
-    worker = threading.Thread(target=work, name=THREAD_NAME, daemon=True)
+    solver = threading.Thread(target=work, name=THREAD_NAME, daemon=True)
     try:
-        worker.start()
+        solver.start()
         # Methods watch the deadline themselves, so that no thread outlives the solve.
         while not done.wait(min(_TICK, run.deadline.remaining() or _TICK)):
             if run.deadline.expired():
                 run.deadline.stop()  # It interrupts the solvers whose own clocks run behind ours.
             if progress:
                 progress(Progress(run.deadline.elapsed(), run.objectives(), COMPILATION.active, so_far))
-        worker.join()
+        solver.join()
     except KeyboardInterrupt:
         interrupted = True
     finally:
         timed_out = run.deadline.expired()
         run.deadline.stop()
-        _wait_out(worker)
+        _wait_out(solver)
     if errors:
         raise errors[0]
+    run.collect(at_once=True)  # A method that Ctrl-C left behind has not handed in its last plan.
     return result_of(run, method, "interrupted" if interrupted else _stop_reason(run, timed_out))
 
 
@@ -81,14 +85,14 @@ def wait_for_solvers() -> None:
     """
     for thread in threading.enumerate():
         if thread.name == THREAD_NAME and not COMPILATION.active:
-            thread.join(5)
+            thread.join(_EXIT_WAIT)
 
 
-def _wait_out(worker: threading.Thread) -> None:
+def _wait_out(solver: threading.Thread) -> None:
     until = time.monotonic() + _GRACE
-    while worker.is_alive() and time.monotonic() < until:
+    while solver.is_alive() and time.monotonic() < until:
         try:
-            worker.join(_TICK)
+            solver.join(_TICK)
         except KeyboardInterrupt:
             return
 
@@ -122,6 +126,8 @@ def notes_on(check: Check | None, objectives: list[Objective]) -> list[str]:
 def result_of(run: Run[Any, Any], method: str, stop_reason: str) -> Result:
     with run.lock:
         best, check, objectives, history = run.best, run.best_check, run.objectives(), list(run.history)
+        simple = run.is_simple and status_of(objectives) != "optimal"
+    unbeaten = [f"The plan is a simple one that is made first: {method} found none better."] * simple
     return Result(
         problem=run.instance.problem,
         instance=run.instance.name,
@@ -134,7 +140,7 @@ def result_of(run: Run[Any, Any], method: str, stop_reason: str) -> Result:
         objectives=objectives,
         solution=None if best is None else run.problem.describe(run.instance, best),
         reason=run.infeasible,
-        notes=[*run.notes, *notes_on(check, objectives)],
+        notes=[*run.notes, *unbeaten, *notes_on(check, objectives)],
         breakdown=dict(check.breakdown) if check else {},
         details=dict(run.details),
         history=history,

@@ -1,71 +1,88 @@
-"""Running a model and a search at once.
+"""Running models and searches at once.
 
-A *side* is a generator that yields after each short step: a slice of a search, an LP solve, a generation.
-`--iterations N` gives every side N steps.
+A *worker* is a generator that yields after each short step: a slice of a search, an LP solve, a generation.
+`--iterations N` gives every worker N steps.
 """
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any
 
-from ...core.deadline import Deadline, now
+from ...core.deadline import Deadline, Expired, now
 
 _ENDED = object()
 
 
-def run_sides(
-    sides: Sequence[Iterator[Any]], shares: Sequence[float], deadline: Deadline, threads: int
+def run_workers(
+    workers: Sequence[Iterator[Any]],
+    shares: Sequence[float],
+    deadline: Deadline,
+    threads: int,
+    after_step: Callable[[], object] = lambda: None,
 ) -> bool:
-    """Step the sides until all end or the deadline does. True if any ran out of iterations.
+    """Step the workers until all end or the deadline does. True if any ran out of iterations.
 
-    Sides that outnumber the threads take turns, by their `shares` of the time; in a repeatable run, strictly
-    one step each. An error on one side stops the others and is raised here.
+    Workers that outnumber the threads take turns, by their `shares` of the time; in a repeatable run,
+    strictly one step each. An error in one stops the others and is raised here. At the end each generator is
+    closed, so that a `finally` can hand in what it still holds.
     """
-    turns = _Turns(sides, shares, deadline)
-    workers = [threading.Thread(target=turns.work, daemon=True) for _ in range(min(threads, len(sides)) - 1)]
-    for worker in workers:
-        worker.start()
+    turns = _Turns(workers, shares, deadline, after_step)
+    others = [threading.Thread(target=turns.work, daemon=True) for _ in range(min(threads, len(workers)) - 1)]
+    for thread in others:
+        thread.start()
     turns.work()
+    for thread in others:
+        thread.join()
     for worker in workers:
-        worker.join()
+        if isinstance(worker, Generator):
+            worker.close()
     if turns.errors:
-        raise turns.errors[0]
+        # Stopping the deadline for one worker's error makes others expire, which must not hide it.
+        raise min(turns.errors, key=lambda error: isinstance(error, Expired))
     return deadline.iterations in turns.steps
 
 
 class _Turns:
-    def __init__(self, sides: Sequence[Iterator[Any]], shares: Sequence[float], deadline: Deadline) -> None:
+    def __init__(
+        self,
+        workers: Sequence[Iterator[Any]],
+        shares: Sequence[float],
+        deadline: Deadline,
+        after_step: Callable[[], object],
+    ) -> None:
         self.errors: list[BaseException] = []
-        self.steps = [0] * len(sides)
-        self._sides = sides
+        self.steps = [0] * len(workers)
+        self._workers = workers
         self._shares = shares
         self._deadline = deadline
-        self._used = [0.0] * len(sides)
-        self._idle = set(range(len(sides)))
+        self._after_step = after_step
+        self._used = [0.0] * len(workers)
+        self._idle = set(range(len(workers)))
         self._lock = threading.Lock()
 
     def work(self) -> None:
         try:
-            side = self._next(None)
-            while side is not None and not self._deadline.expired():
-                side = self._next(side if self._step(side) else None)
+            worker = self._next(None)
+            while worker is not None and not self._deadline.expired():
+                worker = self._next(worker if self._step(worker) else None)
+                self._after_step()
         except BaseException as error:
             self.errors.append(error)
             self._deadline.stop()
 
     def _next(self, returned: int | None) -> int | None:
-        """Hand back one side, and take the idle one that is furthest behind."""
+        """Hand back one worker, and take the idle one that is furthest behind."""
         with self._lock:
             if returned is not None:
                 self._idle.add(returned)
-            side = min(sorted(self._idle), key=self._used.__getitem__, default=None)
-            self._idle -= {side}
-            return side
+            worker = min(sorted(self._idle), key=self._used.__getitem__, default=None)
+            self._idle -= {worker}
+            return worker
 
-    def _step(self, side: int) -> bool:
+    def _step(self, worker: int) -> bool:
         began, limit = now(), self._deadline.iterations
-        if next(self._sides[side], _ENDED) is _ENDED:
+        if next(self._workers[worker], _ENDED) is _ENDED:
             return False
-        self.steps[side] += 1
-        self._used[side] += (now() - began) / self._shares[side] if limit is None else 1
-        return self.steps[side] != limit
+        self.steps[worker] += 1
+        self._used[worker] += (now() - began) / self._shares[worker] if limit is None else 1
+        return self.steps[worker] != limit
