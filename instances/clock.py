@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 DAY = 86_400
+NEVER = 1 << 30
+"""Longer than any gap or duty: a limit that is switched off, or the time that a forbidden change takes."""
 _TIME = re.compile(
     r"""(?:(?P<days>\d)\ days?,?\ )?                     # as Python prints a duration
         (?P<hours>\d{1,3})\ ?

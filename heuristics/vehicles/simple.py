@@ -5,18 +5,31 @@ from collections import OrderedDict, defaultdict, deque
 from functools import cache
 from heapq import heappop, heappush
 from itertools import islice
+from typing import NamedTuple
 
 from ...instances.vehicles import VehicleInstance
 
-_LOOKS = 200_000
-"""How many stops are searched for a free bus, over all trips."""
-_LEAST_LOOKS = 4
+
+class SimpleParams(NamedTuple):
+    """How hard a trip looks for a free bus.
+
+    Attributes:
+        total_stops: How many stops are searched, over all trips, so that the time hardly grows with them.
+        least_stops: How many each trip searches all the same, besides its own first stop.
+    """
+
+    total_stops: int = 200_000
+    least_stops: int = 4
+
+
+PARAMS = SimpleParams()
 
 
 def simple_blocks(instance: VehicleInstance) -> list[list[int]]:
     """Each block's trip indices, rising."""
     trips, rules = instance.trips, instance.rules.vehicle
-    layover, looks = round(60 * rules.min_layover), max(_LEAST_LOOKS, _LOOKS // max(1, len(trips)))
+    layover = round(60 * rules.min_layover)
+    searched = max(PARAMS.least_stops, PARAMS.total_stops // max(1, len(trips)))
 
     @cache
     def least_gap(origin: str, destination: str) -> float:
@@ -33,7 +46,7 @@ def simple_blocks(instance: VehicleInstance) -> list[list[int]]:
             _, last, block = heappop(busy)
             free[trips[last].mode].setdefault(trips[last].end_stop, deque()).append(block)
         stands, nearest, chosen = free[first.mode], math.inf, None
-        for stop in (first.start_stop, *islice(stands, looks)):
+        for stop in (first.start_stop, *islice(stands, searched)):
             gap = least_gap(stop, first.start_stop)
             if gap < nearest and stop in stands and trips[stands[stop][0][-1]].end + gap <= first.start:
                 nearest, chosen = gap, stop

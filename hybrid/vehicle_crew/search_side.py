@@ -12,7 +12,7 @@ from ...heuristics.vehicle_crew.annealing import HOT, MILD, WARM, Annealer
 from ...heuristics.vehicle_crew.ils import IlsVndBtra, paper_penalties
 from ...heuristics.vehicle_crew.plan import Plan, is_legal, new_plan, schedule_of, total_cost
 from ...heuristics.vehicle_crew.tasks import greedy_duties, one_duty_a_task, stay_with_buses
-from ...heuristics.vehicles.greedy import greedy_blocks
+from ...heuristics.vehicles.souza_greedy import greedy_blocks
 from ...instances.vehicle_crew.arrays import Schedule
 from .exchange import Exchange
 

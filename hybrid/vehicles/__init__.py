@@ -1,10 +1,8 @@
 """What `vehicles` offers."""
 
-from ...instances.crew import CrewInstance
-from ...instances.crew.output import instance_files
 from ...instances.vehicles import VehicleInstance, VehicleSolution
 from ...instances.vehicles.checker import check_vehicles
-from ...instances.vehicles.describe import describe_vehicles, read_blocks, vehicle_files
+from ...instances.vehicles.describe import describe_vehicles, instance_files, read_blocks, vehicle_files
 from ...instances.vehicles.reader import generate_vehicles, read_vehicles
 from ..problems import Problem, lazy
 from .first_bounds import first_bounds, first_plan
@@ -12,7 +10,7 @@ from .first_bounds import first_bounds, first_plan
 PROBLEM = Problem[VehicleInstance, VehicleSolution](
     read=read_vehicles,
     generate=generate_vehicles,
-    instance_files=lambda instance: instance_files(CrewInstance(instance.timetable, instance.rules)),
+    instance_files=instance_files,
     items=lambda instance: list(instance.index),
     subset=VehicleInstance.with_only,
     solution_type=VehicleSolution,

@@ -10,10 +10,6 @@ if TYPE_CHECKING:
     from ..engine.run import Run
 
 
-class SimplePlan(VehicleSolution):
-    """Our own first plan. Unlike a user's, it needs no bound of its own."""
-
-
 def first_bounds(run: "Run[VehicleInstance, VehicleSolution]") -> None:
     spans = (spanning(chain[0], chain[-1]) for chain in run.instance.chains)
     run.raise_bound("vehicles", peak_buses(spans), "peak service")
@@ -22,4 +18,4 @@ def first_bounds(run: "Run[VehicleInstance, VehicleSolution]") -> None:
 
 def first_plan(run: "Run[VehicleInstance, VehicleSolution]") -> None:
     if run.best is None:
-        run.offer(SimplePlan(blocks=run.instance.solution(simple_blocks(run.instance)).blocks))
+        run.offer(run.instance.solution(simple_blocks(run.instance)))

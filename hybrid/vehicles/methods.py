@@ -10,16 +10,15 @@ from ...instances.vehicles.peaks import peak_buses, spanning
 from ...models.vehicles.fleet import fewest_blocks
 from ...models.vehicles.flow import cheapest_blocks
 from ...models.vehicles.network import time_space_network
-from ...models.vehicles.simultaneous import OrderSearch, can_search, open_groups
+from ...models.vehicles.simultaneous import OrderSearch, Value, can_search, open_groups
 from ..engine.run import Run
-from .first_bounds import SimplePlan
 
 VehicleRun = Run[VehicleInstance, VehicleSolution]
 
 
 def exact(run: VehicleRun) -> None:
     data, deadline = bus_data(run.instance, run.deadline), run.deadline
-    given = () if run.best is None or isinstance(run.best, SimplePlan) else run.best.blocks
+    given = () if run.start is None else run.start.blocks
     groups = [] if run.instance.fixed_order else open_groups(data)
     fleet = fewest_blocks(data, deadline)
     if len(given) > fleet:
@@ -49,7 +48,7 @@ def _search_orders(
         if search:
             for count in {fleet, max(fleet, given)}:
                 run.raise_bound("cost", search.cost_bound(count), "min-cost flow", cap=count)
-            for (vehicles, cost), better in search.improve((fleet, blocks.bound)):
+            for (vehicles, cost), better in search.improve(Value(fleet, blocks.bound)):
                 if better:
                     run.offer(run.instance.solution(better))
                 run.raise_bound("vehicles", vehicles, source)

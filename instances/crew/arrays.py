@@ -8,11 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
+from ..clock import NEVER
 from ..rules.duty import Curve, DutyRules
 from .instance import CrewInstance
-
-NEVER = 1 << 30
-"""Longer than any gap or duty: a limit that is switched off, or the time that a forbidden change takes."""
 
 
 class Limits(NamedTuple):

@@ -1,15 +1,13 @@
 """The crew problem and its plans."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from ..base import Instance, Solution, numbered
 from ..rules import Rules
 from ..timetable import Timetable, Travel, Trip
-from ..timetable.timetable import listed
-from .order import times, working_order
+from ..timetable.order import order_assumptions, times, working_order
 
 _NO_EMPTY_RUNS = (
     "Only the timetable's trips get drivers. The buses' empty runs (pull-outs, deadheads and pull-ins) need "
@@ -46,7 +44,7 @@ class CrewInstance(Instance):
         counted = self.rules.duty.objective == "duties" and self.crews is None
         travels = self.rules.duty.change_place == "travel" and len(self.stops) > 1
         assumed = [self.travel.assumption()] if travels or self.timetable.stops else []
-        assumed += self.order_assumptions
+        assumed += order_assumptions(self.trips)
         if self.successions is None:
             assumed.append(_NO_EMPTY_RUNS)
         object.__setattr__(self, "name", self.timetable.name)
@@ -63,15 +61,6 @@ class CrewInstance(Instance):
             return tuple(sorted(self.timetable.trips, key=times))
         return tuple(working_order(self.timetable.trips, self.travel, self.successions))
 
-    @property
-    def order_assumptions(self) -> tuple[str, ...]:
-        """A sentence, if time alone does not settle the order of the trips."""
-        instant = [trip for trip in self.trips if trip.start == trip.end]
-        at_moment = Counter(trip.start for trip in instant)
-        tied = [trip.id for trip in instant if at_moment[trip.start] > 1]
-        said = f"Trips of no length at one moment are worked in this order only: {listed(tied)}."
-        return (said,) if tied else ()
-
     @cached_property
     def index(self) -> dict[str, int]:
         return {trip.id: position for position, trip in enumerate(self.trips)}
@@ -86,9 +75,7 @@ class CrewInstance(Instance):
 
     def with_only(self, trips: Iterable[str]) -> "CrewInstance":
         kept = set(trips)
-        timetable = replace(
-            self.timetable, trips=tuple(trip for trip in self.timetable.trips if trip.id in kept)
-        )
+        timetable = self.timetable.with_only(kept)
         successions = self.successions and {
             pair: cost for pair, cost in self.successions.items() if kept.issuperset(pair)
         }

@@ -14,7 +14,7 @@ from .feed_routes import FeedRoutes
 from .links import DayLinks, Departure, Link, read_links
 from .modes import BUS
 from .places import positions
-from .services import Calendar, day_and_date
+from .services import SATURDAY, Calendar, day_and_date
 from .stop_times import Span, TripEnds, read_trip_ends
 from .timetable import MAX_TRIPS, Timetable, Trip, counted, listed
 
@@ -59,7 +59,7 @@ class Feed:
 
     def busiest_weekday(self) -> datetime.date:
         """The earliest of the busiest, or of the busiest weekend days in a feed that has no other."""
-        return max(self._service_dates(), key=lambda date: (date.weekday() < 5, self._size(date)))
+        return max(self._service_dates(), key=lambda date: (date.weekday() < SATURDAY, self._size(date)))
 
     def no_service(self, date: datetime.date, when: str) -> InputError:
         """The error for a day or week with nothing to plan, which names dates that have something."""

@@ -100,7 +100,7 @@ def _connections(
     """Each of `firsts` with the next of `seconds` to leave, and the wait between them."""
     for first, leaves in firsts:
         place = bisect_left(seconds, first.end, key=lambda second: second.leaves)
-        # Trips that take no time could otherwise follow each other in a circle.
+        # Trips that take no time could otherwise follow each other in a cycle.
         while place < len(seconds) and seconds[place].trip.end <= leaves:
             place += 1
         if place < len(seconds):

@@ -11,6 +11,7 @@ from ..tables import Row
 from .feed_files import FeedFiles
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SATURDAY = WEEKDAYS.index("saturday")
 
 
 def parse_date(text: str) -> datetime.date | None:

@@ -1,7 +1,7 @@
 """Trips and stops."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from ...core.errors import InputError
 
@@ -11,7 +11,19 @@ MAX_TERMINALS = 2_000
 
 @dataclass(frozen=True, slots=True)
 class Trip:
-    """Times are seconds after midnight. A stop, route or block that is not known is the empty string."""
+    """One run in service, which needs a vehicle and a driver throughout.
+
+    Attributes:
+        id: Unique in its timetable.
+        start: Seconds after the service day's midnight, so it may pass 24 hours.
+        end: Likewise, and no earlier than `start`.
+        start_stop: A stop's id. Like the stop, route and block below, it is empty when not known.
+        end_stop: A stop's id.
+        route: The `route_id`.
+        block: The `block_id` that the timetable itself gives it.
+        mode: The kind of vehicle, such as "tram". Empty for an ordinary bus. Modes never share a vehicle.
+        next_trip: The id of the trip that the same vehicle must work next, or empty.
+    """
 
     id: str
     start: int
@@ -21,13 +33,13 @@ class Trip:
     route: str = ""
     block: str = ""
     mode: str = ""
-    """The kind of vehicle, such as "tram". Empty for an ordinary bus. Modes never share a vehicle."""
     next_trip: str = ""
-    """The id of the trip that the same vehicle must work next, if there is one and it is in the timetable."""
 
 
 @dataclass(frozen=True, slots=True)
 class Stop:
+    """A stop's name, and its position in degrees."""
+
     name: str
     latitude: float
     longitude: float
@@ -35,6 +47,8 @@ class Stop:
 
 @dataclass(frozen=True)
 class Timetable:
+    """One service day's trips, in the order of the input, and what is known of the places between them."""
+
     name: str
     trips: tuple[Trip, ...]
     stops: Mapping[str, Stop] = field(default_factory=dict)
@@ -49,6 +63,11 @@ class Timetable:
     def terminals(self) -> set[str]:
         """The stops where a trip starts or ends."""
         return {stop for trip in self.trips for stop in (trip.start_stop, trip.end_stop)}
+
+    def with_only(self, trips: Iterable[str]) -> "Timetable":
+        """With only the trips that have these ids."""
+        kept = set(trips)
+        return replace(self, trips=tuple(trip for trip in self.trips if trip.id in kept))
 
     def require_few_terminals(self) -> None:
         """Solvers keep a table of the times between all terminals."""

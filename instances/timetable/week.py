@@ -14,7 +14,7 @@ from .feed import Feed
 from .feed_files import is_feed
 from .options import TimetableOptions
 from .reader import open_feed, read_timetable, with_places
-from .services import WEEKDAYS, day_and_date
+from .services import SATURDAY, WEEKDAYS, day_and_date
 from .timetable import Timetable
 
 WeekSource: TypeAlias = "TableSource | Sequence[TableSource] | Mapping[str, TableSource]"
@@ -106,7 +106,7 @@ def _from_feed(feed: Feed, date: datetime.date | None, options: TimetableOptions
     idle = dates_of.pop(frozenset(), [])
     if not dates_of:
         raise feed.no_service(monday, f"in the week of {day_and_date(monday)}")
-    usual = max(dates_of.values(), key=lambda dates: sum(day.weekday() < 5 for day in dates))
+    usual = max(dates_of.values(), key=lambda dates: sum(day.weekday() < SATURDAY for day in dates))
     days = [
         ServiceDay(
             _name(dates, dates is usual),
@@ -130,9 +130,9 @@ def _whole_busy_week(feed: Feed) -> datetime.date:
 def _name(dates: Sequence[datetime.date], usual: bool) -> str:
     """A holiday that runs Sunday's timetable is a `sunday`."""
     weekdays = [date.weekday() for date in dates]
-    if usual and weekdays[0] < 5:
+    if usual and weekdays[0] < SATURDAY:
         return "weekday"
-    return WEEKDAYS[next((day for day in weekdays if day >= 5), weekdays[0])]
+    return WEEKDAYS[next((day for day in weekdays if day >= SATURDAY), weekdays[0])]
 
 
 def _named(sources: Sequence[TableSource]) -> dict[str, TableSource]:
@@ -158,7 +158,9 @@ def _from_tables(
     monday = _monday(date or datetime.date.today() + _WEEK)
     dates_of: dict[str, list[datetime.date]] = {}
     for name, day in zip(WEEKDAYS, dates_from(monday, 7), strict=True):
-        dates_of.setdefault(name if name in tables or day.weekday() >= 5 else "weekday", []).append(day)
+        dates_of.setdefault(name if name in tables or day.weekday() >= SATURDAY else "weekday", []).append(
+            day
+        )
     days = [
         ServiceDay(name, tuple(dates), read_timetable(tables[name], options))
         for name, dates in dates_of.items()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...core.errors import InputError
@@ -50,10 +50,12 @@ class VehicleCrewInstance(Instance):
         """The buses' half of the problem."""
         return VehicleInstance(self.timetable, self.rules, fixed_order=True)
 
-    @property
+    @cached_property
     def crew(self) -> CrewInstance:
         """The duty rules, with the depot as one of the places."""
-        return self.vehicles.crew
+        return CrewInstance(
+            replace(self.vehicles.depot.timetable, trips=self.trips), self.rules, in_order=True
+        )
 
     @property
     def trips(self) -> tuple[Trip, ...]:

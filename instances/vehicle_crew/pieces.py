@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..timetable import Trip
 from ..vehicles import Block
-from ..vehicles.checker import link_between
+from ..vehicles.links import link_between
 from .instance import VehicleCrewInstance
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.jit import inlined, inner
-from ..crew.arrays import NEVER
+from ..clock import NEVER
 from ..rules.vehicle import LimitCurve
-from .instance import VehicleInstance
+from .day import RETURN_MARGIN, BusDay
 
 IMPOSSIBLE, DIRECT, VIA_DEPOT = range(3)
 """The ways from one trip to a bus's next."""
 
 
-class Tariff(NamedTuple):
+class TimeCost(NamedTuple):
     """The cost of one run or wait: `rate` a minute, plus a curve if `scale` is above 0."""
 
     rate: float
@@ -44,26 +44,26 @@ class BusData(NamedTuple):
     pull_in: IntArray  # (stops,)
     pull_out_cost: FloatArray  # (stops,)
     pull_in_cost: FloatArray  # (stops,)
-    running: Tariff
-    waiting: Tariff
+    running: TimeCost
+    waiting: TimeCost
     line_change: float
     max_wait: int
     """NEVER when a bus returns to the depot wherever that is cheaper."""
     min_stay: int
 
 
-def bus_data(instance: VehicleInstance, deadline: Deadline | None = None) -> BusData:
+def bus_data(day: BusDay, deadline: Deadline | None = None) -> BusData:
     """May raise Expired, if given a deadline."""
-    trips, stops = instance.trips, instance.crew.stops
-    rules, costs = instance.rules.vehicle, instance.rules.vehicle_cost
+    trips, stops = day.trips, day.stops
+    rules, costs = day.rules.vehicle, day.rules.vehicle_cost
     number = {stop: position for position, stop in enumerate(stops)}
-    links = [[instance.index[trip] for trip in link] for link in instance.next_trips.items()]
+    links = [[day.index[trip] for trip in link] for link in day.next_trips.items()]
     runs = (
-        _deadheads(instance, deadline or Deadline()),
-        np.fromiter(map(instance.pull_out, stops), np.int64),
-        np.fromiter(map(instance.pull_in, stops), np.int64),
+        _deadheads(day, deadline or Deadline()),
+        np.fromiter(map(day.pull_out, stops), np.int64),
+        np.fromiter(map(day.pull_in, stops), np.int64),
     )
-    running = _tariff(costs.deadhead, costs.deadhead_curve, instance.deadhead_limit)
+    running = _time_cost(costs.deadhead, costs.deadhead_curve, day.deadhead_limit)
     run_costs = [_charges(running, seconds) for seconds in runs]
     return BusData(
         np.array([trip.start for trip in trips], np.int64),
@@ -82,45 +82,45 @@ def bus_data(instance: VehicleInstance, deadline: Deadline | None = None) -> Bus
         run_costs[1],
         run_costs[2],
         running,
-        _tariff(costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit)),
+        _time_cost(costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit)),
         float(costs.line_change),
         NEVER if rules.max_wait is None else round(60 * rules.max_wait),
         round(60 * max(rules.min_depot_stay, rules.min_layover)),
     )
 
 
-def _deadheads(instance: VehicleInstance, deadline: Deadline) -> IntArray:
-    trips, stops = instance.trips, instance.crew.stops
+def _deadheads(day: BusDay, deadline: Deadline) -> IntArray:
+    trips, stops = day.trips, day.stops
     span = max(trip.end for trip in trips) - trips[0].start if trips else 0
     table = np.empty((len(stops), len(stops)), np.int64)
     for row, origin in zip(table, stops, strict=True):
         deadline.check()
-        times = (instance.travel.seconds(origin, destination) for destination in stops)
+        times = (day.travel.seconds(origin, destination) for destination in stops)
         row[:] = [NEVER if time is None or time > span else time for time in times]
     return table
 
 
-def _tariff(rate: float, curve: LimitCurve | None, limit: int) -> Tariff:
+def _time_cost(rate: float, curve: LimitCurve | None, limit: int) -> TimeCost:
     if curve is None:
-        return Tariff(float(rate))
+        return TimeCost(float(rate))
     at_limit = curve.scale * limit / 60
     power = math.log(curve.top, at_limit) if at_limit > 1 else 1.0
-    return Tariff(float(rate), float(curve.scale), power, limit, float(curve.beyond))
+    return TimeCost(float(rate), float(curve.scale), power, limit, float(curve.beyond))
 
 
-def _charges(tariff: Tariff, seconds: IntArray) -> FloatArray:
+def _charges(cost: TimeCost, seconds: IntArray) -> FloatArray:
     distinct, position = np.unique(seconds, return_inverse=True)
-    return np.array([charge(tariff, int(time)) for time in distinct], float)[position].reshape(seconds.shape)
+    return np.array([charge(cost, int(time)) for time in distinct], float)[position].reshape(seconds.shape)
 
 
 @inlined
-def charge(tariff: Tariff, seconds: int) -> float:
+def charge(cost: TimeCost, seconds: int) -> float:
     minutes = seconds / 60
-    if tariff.scale == 0 or seconds <= 0:
-        return tariff.rate * max(minutes, 0.0)
-    if seconds > tariff.limit:
-        return (tariff.rate + tariff.beyond) * minutes
-    return tariff.rate * minutes + (tariff.scale * minutes) ** tariff.power
+    if cost.scale == 0 or seconds <= 0:
+        return cost.rate * max(minutes, 0.0)
+    if seconds > cost.limit:
+        return (cost.rate + cost.beyond) * minutes
+    return cost.rate * minutes + (cost.scale * minutes) ** cost.power
 
 
 @inlined
@@ -165,7 +165,7 @@ def bus_link(data: BusData, before: int, after: int) -> tuple[int, float]:
     if can_return and (not can_wait or wait > data.max_wait):
         return VIA_DEPOT, returning + change
     staying = data.deadhead_cost[stop, following] + charge(data.waiting, wait)
-    if can_return and data.max_wait == NEVER and returning < staying * (1 - 1e-12):
+    if can_return and data.max_wait == NEVER and returning < staying * (1 - RETURN_MARGIN):
         return VIA_DEPOT, returning + change
     return DIRECT, staying + change
 

@@ -4,53 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from ..base import Check, Violation, coverage_violations
-from ..crew.order import times
-from ..rules.vehicle import LimitCurve
 from ..timetable import Trip
+from ..timetable.order import times
 from .instance import Block, VehicleInstance, VehicleSolution
+from .links import Link, link_between, run_cost, wait_cost
 from .notes import missing_block_ids, next_day_overlap
 
 _ORDERING_STEPS = 130_000
 """About the most links tried in search of an order for one moment's trips."""
-
-
-class Link(NamedTuple):
-    """How a bus gets from one trip to its next. Times are seconds."""
-
-    via_depot: bool
-    deadhead: int | None
-    """The direct run, which starts on arrival. None when no travel time is known."""
-    standing: int
-    """The time left at the next trip's first stop, or at the depot."""
-    legal: bool
-
-
-def link_between(instance: VehicleInstance, before: Trip, after: Trip) -> Link:
-    rules, gap = instance.rules.vehicle, after.start - before.end
-    layover = round(60 * rules.min_layover)
-    deadhead = instance.travel.seconds(before.end_stop, after.start_stop)
-    if instance.next_trips.get(before.id) == after.id:
-        run = gap if deadhead is None else min(deadhead, gap)
-        return Link(False, run, gap - run, True)
-    wait = gap - (deadhead or 0)
-    if not instance.may_link(before, after):
-        return Link(False, deadhead, wait, False)
-    direct = Link(False, deadhead, wait, deadhead is not None and wait >= layover)
-    pulls = instance.pull_in(before.end_stop), instance.pull_out(after.start_stop)
-    stay = gap - sum(pulls)
-    if stay < max(layover, round(60 * rules.min_depot_stay)):
-        return direct
-    if not direct.legal:
-        returns = True
-    elif rules.max_wait is not None:
-        returns = wait > round(60 * rules.max_wait)
-    else:
-        staying = _run_cost(instance, deadhead or 0) + _wait_cost(instance, wait)
-        returns = sum(_run_cost(instance, pull) for pull in pulls) < staying * (1 - 1e-12)
-    return Link(True, deadhead, stay, True) if returns else direct
 
 
 def check_vehicles(instance: VehicleInstance, solution: VehicleSolution) -> Check:
@@ -144,8 +107,8 @@ def _block_totals(
         "terminal_minutes": sum(waits) / 60,
         "depot_returns": sum(link.via_depot for link in links),
         "bus_line_changes": line_changes,
-        "deadhead_cost": math.fsum(_run_cost(instance, run) for run in runs),
-        "terminal_cost": math.fsum(_wait_cost(instance, wait) for wait in waits),
+        "deadhead_cost": math.fsum(run_cost(instance, run) for run in runs),
+        "terminal_cost": math.fsum(wait_cost(instance, wait) for wait in waits),
         "bus_line_change_cost": instance.rules.vehicle_cost.line_change * line_changes,
     }
 
@@ -165,24 +128,3 @@ def _too_late(instance: VehicleInstance, name: str, before: Trip, after: Trip, l
     least, layover = instance.rules.vehicle.min_layover, link.standing / 60
     cause = f"with a layover of {layover:g} minutes, and the least is {least:g}"
     return Violation("min_layover", ids, f"{lead}, {cause}", least - layover)
-
-
-def _run_cost(instance: VehicleInstance, seconds: int) -> float:
-    costs = instance.rules.vehicle_cost
-    return _cost(seconds, costs.deadhead, costs.deadhead_curve, instance.deadhead_limit)
-
-
-def _wait_cost(instance: VehicleInstance, seconds: int) -> float:
-    costs = instance.rules.vehicle_cost
-    return _cost(seconds, costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit))
-
-
-def _cost(seconds: int, rate: float, curve: LimitCurve | None, limit: int) -> float:
-    minutes = seconds / 60
-    if curve is None or seconds == 0:
-        return rate * minutes
-    if seconds > limit:
-        return (rate + curve.beyond) * minutes
-    base = curve.scale * limit / 60
-    power = math.log(curve.top) / math.log(base) if base > 1 else 1.0
-    return rate * minutes + (curve.scale * minutes) ** power

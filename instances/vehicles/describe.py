@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..rules import rules_text
 from ..tables import Column, PlanSource, Records
-from ..timetable import Trip
+from ..timetable import Trip, timetable_records
 from ..timetable.events import Event, described, event_records, read_assignment
-from .checker import link_between, worked_trips
+from .checker import worked_trips
 from .instance import Block, VehicleInstance, VehicleSolution, named_blocks
+from .links import link_between
 
 
 def block_events(instance: VehicleInstance, blocks: Sequence[Block]) -> dict[str, list[Event]]:
@@ -60,6 +62,10 @@ def describe_vehicles(instance: VehicleInstance, solution: VehicleSolution) -> d
 
 def vehicle_files(instance: VehicleInstance, solution: VehicleSolution) -> dict[str, Records]:
     return {"blocks.csv": event_records("block_id", block_events(instance, solution.blocks))}
+
+
+def instance_files(instance: VehicleInstance) -> dict[str, Records | str]:
+    return {"timetable.csv": timetable_records(instance.timetable), "rules.toml": rules_text(instance.rules)}
 
 
 def read_blocks(_: VehicleInstance, path: PlanSource) -> VehicleSolution:

@@ -3,43 +3,79 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, combinations, groupby
+from typing import TYPE_CHECKING, Protocol
 
 from ...core.errors import InputError
 from ..base import Instance, Solution, numbered
 from ..clock import DAY
-from ..crew import CrewInstance, Duty
-from ..crew.order import times
-from ..rules import Rules
-from ..timetable import Timetable, Travel, Trip
-from .depot import Depot, place_depot
-from .stated import StatedLinks, stated_chains, stated_links, with_links_rising
+from ..timetable import Travel, Trip
+from ..timetable.order import order_assumptions, times
+from .day import BusDay
+from .links import link_between, link_cost, run_cost
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _LONGEST_TIMETABLE = 3650 * DAY
 """The arrays' time for "never" must be longer than any gap between two trips."""
 
 
 class Block(Solution):
+    """One bus's day, from the depot and back to it.
+
+    Attributes:
+        id: Its name, which may be empty.
+        trips: The ids of its trips. They are worked in order of time, so the order here matters only between
+            trips of no length at one moment. Empty runs and returns to the depot follow from the rules.
+    """
+
     id: str = ""
     trips: tuple[str, ...]
 
 
 class VehicleSolution(Solution):
+    """A plan for the buses.
+
+    Attributes:
+        blocks: One for each bus. A legal plan has each trip in exactly one.
+    """
+
     blocks: tuple[Block, ...]
 
 
+class _HasTrips(Protocol):
+    @property
+    def trips(self) -> tuple[str, ...]: ...
+
+
 @dataclass(frozen=True, repr=False)
-class VehicleInstance(Instance):
-    """Every trip of the timetable goes into exactly one block, which starts and ends at the depot."""
+class VehicleInstance(BusDay, Instance):
+    """Every trip of the timetable goes into exactly one block, which starts and ends at the depot.
+
+    The fewest `vehicles` come first, and then the least `cost`. A plan is a cover of `to_networkx()` by
+    disjoint paths, and `solution` makes one from trip indices. Times are seconds, but minutes in `rules`.
+
+    Attributes:
+        timetable: The trips as they were read, with the stops' positions and the user's deadhead times.
+        rules: Its sections `vehicle`, `vehicle_cost` and `travel` apply.
+        fixed_order: Whether simultaneous trips of no length are worked only in the order of `trips`, as
+            duties work them.
+        trips: In order of time, and each before its stated next. A *trip index* is a position in this.
+        index: Each trip id's index.
+        stops: The ids of the terminals, sorted.
+        depot: The depot's `name`, and the timetable with the depot as one of its places.
+        travel: `travel.seconds(origin, destination)` is the time of an empty run, or None if none is known.
+            `pull_out(stop)` and `pull_in(stop)` are the times from and to the depot.
+        next_trips: By trip id, the trip that the same bus must work next.
+        chains: The trips, joined by those stated links. A block is made of whole chains.
+    """
 
     problem = "vehicles"
     objectives = ("vehicles", "cost")
 
-    timetable: Timetable
-    rules: Rules
-    fixed_order: bool = False
-    """Whether simultaneous trips of no length are worked only in the order of `trips`, as duties are."""
-
     def __post_init__(self) -> None:
+        self.timetable.require_few_terminals()
         if self.trips and max(trip.end for trip in self.trips) - self.trips[0].start > _LONGEST_TIMETABLE:
             raise InputError(
                 f"{self.timetable.name}: the trips from {self.trips[0].id} on span more than ten years. "
@@ -52,7 +88,7 @@ class VehicleInstance(Instance):
             f"A bus lays over for at least {self.rules.vehicle.min_layover:g} minutes between trips.",
             f"Each mode has its own vehicles, from one depot: {', '.join(modes)}." if len(modes) > 1 else "",
             self._stated.assumption,
-            *(self.crew.order_assumptions if self.fixed_order else ()),
+            *(order_assumptions(self.trips) if self.fixed_order else ()),
         )
         object.__setattr__(self, "name", self.timetable.name)
         object.__setattr__(self, "assumptions", (*self.timetable.assumptions, *filter(None, assumed)))
@@ -61,74 +97,43 @@ class VehicleInstance(Instance):
         return f"<vehicles instance {self.name}: {len(self.trips)} trips>"
 
     @cached_property
-    def depot(self) -> Depot:
-        return place_depot(self.timetable, self.rules)
-
-    @cached_property
-    def crew(self) -> CrewInstance:
-        """The same trips as drivers see them. Buses share its order of trips and its travel times."""
-        crew = CrewInstance(self.depot.timetable, self.rules)
-        if all(crew.index[before] < crew.index[after] for before, after in self.next_trips.items()):
-            return crew
-        timetable = replace(crew.timetable, trips=with_links_rising(crew.trips, self.next_trips))
-        return replace(crew, timetable=timetable, in_order=True)
-
-    @cached_property
-    def _stated(self) -> StatedLinks:
-        return stated_links(self.timetable.trips)
-
-    @property
-    def next_trips(self) -> Mapping[str, str]:
-        """By trip id, the trip that the same vehicle must work next: each `next_trip` that can be kept."""
-        return self._stated.following
-
-    def may_link(self, before: Trip, after: Trip) -> bool:
-        """Whether modes and stated links let a vehicle work one trip right after another, given the time."""
-        if before.id in self._stated.following or after.id in self._stated.previous:
-            return self._stated.following.get(before.id) == after.id
-        return before.mode == after.mode
-
-    @cached_property
-    def chains(self) -> list[list[Trip]]:
-        """The trips, joined by their stated links. A block is made of whole chains."""
-        return stated_chains(self.trips, self.next_trips)
-
-    @property
-    def trips(self) -> tuple[Trip, ...]:
-        """In order of time, and each before its stated next. Solvers index this."""
-        return self.crew.trips
-
-    @property
-    def index(self) -> Mapping[str, int]:
-        return self.crew.index
-
-    @property
-    def travel(self) -> Travel:
-        return self.crew.travel
-
-    def pull_out(self, stop: str) -> int:
-        """Seconds from the depot to a terminal."""
-        return self.travel.seconds(self.depot.name, stop) or 0
-
-    def pull_in(self, stop: str) -> int:
-        return self.travel.seconds(stop, self.depot.name) or 0
-
-    @cached_property
-    def deadhead_limit(self) -> int:
-        """The seconds at which the deadhead curve ends."""
-        if (minutes := self.rules.vehicle_cost.deadhead_limit) is not None:
-            return round(60 * minutes)
-        return max((max(self.pull_out(stop), self.pull_in(stop)) for stop in self.crew.stops), default=0)
-
-    @cached_property
     def minimum_fleet(self) -> int:
+        """The fewest buses that work the trips in the order of `trips`, by a maximum flow."""
         from .arrays import bus_data
         from .timelines import minimum_fleet
 
         return minimum_fleet(bus_data(self))
 
+    def to_networkx(self) -> "nx.DiGraph":
+        """The connection graph: a node for each trip id, and an edge where one bus may work both in turn.
+
+        A node has its `trip`, and the `pull_out_cost` and `pull_in_cost` of a block that starts or ends with
+        it. Each is None where a stated link forbids that. An edge has its `cost`, and `via_depot`.
+        Only trips of no length at one moment can form a cycle. Every pair of trips is looked at, so this
+        suits a few thousand.
+        """
+        import networkx as nx
+
+        graph, followers = nx.DiGraph(name=self.name), set(self.next_trips.values())
+        for trip in self.trips:
+            out, back = self.pull_out(trip.start_stop), self.pull_in(trip.end_stop)
+            graph.add_node(
+                trip.id,
+                trip=trip,
+                pull_out_cost=None if trip.id in followers else run_cost(self, out),
+                pull_in_cost=None if trip.id in self.next_trips else run_cost(self, back),
+            )
+        ties = () if self.fixed_order else groupby(self.trips, times)
+        falling = (pair[::-1] for _, tied in ties for pair in combinations(tied, 2))
+        for before, after in chain(combinations(self.trips, 2), falling):
+            if before.end <= after.start and (link := link_between(self, before, after)).legal:
+                cost = link_cost(self, before, after, link)
+                graph.add_edge(before.id, after.id, cost=cost, via_depot=link.via_depot)
+        return graph
+
     def with_only(self, trips: Iterable[str]) -> "VehicleInstance":
-        kept = CrewInstance(self.timetable, self.rules).with_only(trips).timetable
+        """The instance with only the trips that have these ids."""
+        kept = self.timetable.with_only(trips)
         # The depot may be a stop of the trips that are left out.
         named = {(self.depot.name, self.depot.name): 0} if self.rules.vehicle.depot else {}
         return replace(self, timetable=replace(kept, deadheads={**kept.deadheads, **named}))
@@ -139,12 +144,7 @@ class VehicleInstance(Instance):
         ids = ([self.trips[trip].id for trip in block] for block in ordered)
         return named_blocks(dict(zip(numbered("B", len(ordered)), ids, strict=True)))
 
-    def in_order(self, block: Iterable[int]) -> list[int]:
-        """Trip indices by time. Simultaneous ones stay as they are listed, unless their order is fixed."""
-        trips = self.trips
-        return sorted(block) if self.fixed_order else sorted(block, key=lambda trip: times(trips[trip]))
-
-    def indices(self, blocks: Iterable[Block | Duty]) -> list[list[int]]:
+    def indices(self, blocks: Iterable[_HasTrips]) -> list[list[int]]:
         """Each block's or duty's trip indices, rising, without unknown ids."""
         return [sorted({self.index[trip] for trip in block.trips if trip in self.index}) for block in blocks]
 
@@ -156,9 +156,9 @@ class VehicleInstance(Instance):
         if self.trips and not any(trip.block for trip in self.trips):
             raise InputError(f"{self.name}: no trip has a block_id, so the timetable holds no blocks.")
         blocks: dict[str, list[str]] = {}
-        for chain in self.chains:
-            shared = next((trip.block for trip in chain if trip.block), own_block_id(chain[0]))
-            for trip in chain:
+        for linked in self.chains:
+            shared = next((trip.block for trip in linked if trip.block), own_block_id(linked[0]))
+            for trip in linked:
                 blocks.setdefault(trip.block or shared, []).append(trip.id)
         return named_blocks({name: sorted(ids, key=self.index.__getitem__) for name, ids in blocks.items()})
 

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..timetable import Trip
+from ..timetable.order import times
 from ..timetable.timetable import listed
 
 
 class StatedLinks(NamedTuple):
     following: Mapping[str, str]
-    """By trip id, the trip that the same vehicle must work next. They form chains, never a circle."""
+    """By trip id, the trip that the same vehicle must work next. They form chains, never a cycle."""
     previous: Mapping[str, str]
     assumption: str
 
@@ -18,23 +19,25 @@ def stated_links(trips: Sequence[Trip]) -> StatedLinks:
     """The stated links that a vehicle can make. Of several to one trip, that of the last to end is kept."""
     by_id = {trip.id: trip for trip in trips}
     linked = [trip for trip in trips if trip.next_trip and trip.next_trip in by_id]
+    if not linked:
+        return StatedLinks({}, {}, "")
+    from networkx.utils import UnionFind
+
     previous: dict[str, str] = {}
-    heads: dict[str, str] = {}  # the first trip of each chain so far, by its last
-    tails: dict[str, str] = {}
-    ignored = []
+    components, ignored = UnionFind(), []
     for trip in sorted(linked, key=lambda trip: (-trip.end, trip.id)):
-        after, head = by_id[trip.next_trip], heads.get(trip.id, trip.id)
+        after = by_id[trip.next_trip]
         if after.start < trip.end:
             cause = "they overlap"
         elif after.mode != trip.mode:
             cause = "their modes differ"
         elif after.id in previous:
             cause = f"{previous[after.id]} leads to it too"
-        elif after.id == head:
-            cause = "it closes a circle"
+        elif components[after.id] == components[trip.id]:
+            cause = "it closes a cycle"
         else:
-            tail = tails.get(after.id, after.id)
-            previous[after.id], heads[tail], tails[head] = trip.id, head, tail
+            previous[after.id] = trip.id
+            components.union(trip.id, after.id)
             continue
         ignored.append(f"{trip.id} to {after.id} ({cause})")
     said = []
@@ -57,6 +60,9 @@ def stated_chains(trips: Sequence[Trip], following: Mapping[str, str]) -> list[l
 
 def with_links_rising(trips: Sequence[Trip], following: Mapping[str, str]) -> tuple[Trip, ...]:
     """Trips in order of time, where each comes before its stated next even if both take no time."""
-    times = {trip.id: (trip.start, trip.end) for trip in trips}
-    tied = {before: after for before, after in following.items() if times[before] == times[after]}
+    position = {trip.id: number for number, trip in enumerate(trips)}
+    if all(position[before] < position[after] for before, after in following.items()):
+        return tuple(trips)
+    when = {trip.id: times(trip) for trip in trips}
+    tied = {before: after for before, after in following.items() if when[before] == when[after]}
     return tuple(trip for chain in stated_chains(trips, tied) for trip in chain)

@@ -17,7 +17,7 @@ from .arrays import BusData
 
 
 class Order(NamedTuple):
-    """Which trip may follow which. Trips that take no time could otherwise follow each other in a circle."""
+    """Which trip may follow which. Trips that take no time could otherwise follow each other in a cycle."""
 
     onward: IntArray  # (trips,) any trip from this number on may follow. It never falls.
     links: IntArray  # (links, 2) other pairs of trips that a bus can link

@@ -19,7 +19,7 @@ from ...instances.vehicle_crew import VehicleCrewInstance, VehicleCrewSolution
 from ...instances.vehicle_crew.arrays import JointData, joint_data
 from ...instances.vehicles.arrays import DIRECT, VIA_DEPOT
 from ..pyomo_solver import pyomo
-from ..vehicles import twin
+from ..vehicles import compact
 from .arcs import duty_graph
 from .duties import Listed, ending, list_duties
 from .graph import row_count
@@ -67,7 +67,7 @@ def model_within(
     listed = list_duties(data, links, pricer.graph, *found)
     ids, duties = [trip.id for trip in instance.trips], listed.duties.lists()
     model: Any = pyo.ConcreteModel(instance.name)
-    twin.add_blocks(model, instance.vehicles, data.bus, "running_cost")
+    compact.add_blocks(model, instance.vehicles, data.bus, "running_cost")
     model.duty = pyo.Var(range(len(duties)), domain=pyo.Binary)
     trips = {
         number: tuple(ids[listed.pieces[piece].trip] for piece in duty) for number, duty in enumerate(duties)
@@ -173,6 +173,6 @@ def _follow_drivers(model: Any, ids: list[str], data: JointData, listed: Listed)
 
 def solution_of(instance: VehicleCrewInstance, model: Any) -> VehicleCrewSolution:
     """The plan of a solved model."""
-    blocks = instance.vehicles.indices(twin.solution_of(instance.vehicles, model).blocks)
+    blocks = instance.vehicles.indices(compact.solution_of(instance.vehicles, model).blocks)
     chosen = [model.duty_trips[duty] for duty, variable in model.duty.items() if (variable.value or 0) > 0.5]
     return instance.solution(blocks, [[instance.vehicles.index[trip] for trip in duty] for duty in chosen])

@@ -1,5 +1,5 @@
-"""Vehicle scheduling as a min-cost flow, and its Pyomo twin."""
+"""Vehicle scheduling as a min-cost flow, and as a compact model in Pyomo."""
 
-from .twin import build_model, solution_of
+from .compact import build_model, solution_of
 
 __all__ = ["build_model", "solution_of"]

@@ -14,9 +14,20 @@ from ...core.jit import inner, kernel
 from ...instances.vehicles.arrays import BusData
 from ...instances.vehicles.timelines import Order, fleet_network, fleet_of, rising_order
 
-MAX_UNINTERRUPTED_ARCS = 600_000
-_STEPS_PER_ARC = 0.1
-"""Labels are recomputed after this much discharging."""
+
+class MaxFlowParams(NamedTuple):
+    """Which solver finds the maximum flow, and how.
+
+    Attributes:
+        max_uninterrupted_arcs: The largest network that OR-Tools gets.
+        steps_per_arc: Push-relabel relabels globally, and looks at the deadline, after this much discharging.
+    """
+
+    max_uninterrupted_arcs: int = 600_000
+    steps_per_arc: float = 0.1
+
+
+PARAMS = MaxFlowParams()
 
 
 class _Preflow(NamedTuple):
@@ -35,7 +46,7 @@ class _Preflow(NamedTuple):
 def fewest_blocks(data: BusData, deadline: Deadline, order: Order | None = None) -> int:
     """Their numbers rise, unless another `order` is given. May raise Expired."""
     network = fleet_network(data, order or rising_order(data), deadline)
-    if network.arc_count <= MAX_UNINTERRUPTED_ARCS:
+    if network.arc_count <= PARAMS.max_uninterrupted_arcs:
         return fleet_of(network)
     (tails, heads, _), trips, nodes = network.arcs(), network.trips, network.nodes + 1
     capacities = np.append(np.full(len(tails), trips), np.ones(trips))
@@ -52,7 +63,7 @@ def fewest_blocks(data: BusData, deadline: Deadline, order: Order | None = None)
         (np.arange(nodes) < trips).astype(np.int64),
         *np.zeros((3, nodes), np.int64),
     )
-    while not _push_round(flow, int(_STEPS_PER_ARC * len(starts)) + 1):
+    while not _push_round(flow, int(PARAMS.steps_per_arc * len(starts)) + 1):
         deadline.check()
     return trips - int(flow.excess[-1])
 

@@ -21,12 +21,31 @@ from ...instances.vehicles.timelines import Network
 from .network import time_space_network
 from .network_simplex import LARGEST_PATH, cheapest_flow
 
-_ROUND_FACTORS = (1.0, 240.0, 60_000.0)
-"""They make the usual costs of a second whole."""
-_COST_ERROR = 2.0**-50
-"""How far, relatively, the few floating-point operations behind an arc's cost may have moved it."""
-_LARGEST_NOISE = 1e-7
-"""A scaled cost that is further from a whole number is not taken for one, however large it is."""
+
+class ScalingParams(NamedTuple):
+    """How costs become whole numbers.
+
+    Attributes:
+        round_factors: Scales that make the usual costs of a second whole.
+        cost_error: How far, relatively, the floating-point operations behind an arc's cost may have moved it.
+        whole_error: A scaled cost that is relatively this near a whole number is taken for it.
+        largest_noise: One that is absolutely further than this is not, however large it is.
+        lost_share: The share of the gap's tolerance that rounding down may lose. Above it, we solve again.
+        arc_margin: That solve keeps the arcs whose reduced cost is at most this many times the loss. Any
+            number from 1 on keeps every optimum.
+        spare_nodes: Paths this much longer than the number of nodes still cannot overflow.
+    """
+
+    round_factors: tuple[float, ...] = (1.0, 240.0, 60_000.0)
+    cost_error: float = 2.0**-50
+    whole_error: float = 2.0**-48
+    largest_noise: float = 1e-7
+    lost_share: float = 0.125
+    arc_margin: float = 2.0
+    spare_nodes: int = 16
+
+
+PARAMS = ScalingParams()
 
 
 class Blocks(NamedTuple):
@@ -61,10 +80,10 @@ def cheapest_blocks(
         proved += int(whole[used].astype(object) @ flows[used].astype(object)) / Fraction(scale)
         costs = (reduced + (scaled - whole)) / scale
         lost = costs[used] @ flows[used]
-        if lost <= tolerance(float(proved)) / 8:
+        if lost <= PARAMS.lost_share * tolerance(float(proved)):
             return Blocks(_links(network, tails[used], heads[used], flows[used]), _safe(float(proved)))
         # An arc dearer than the whole flow is in no optimum.
-        useful = costs <= 2 * lost
+        useful = costs <= PARAMS.arc_margin * lost
         tails, heads, costs = tails[useful], heads[useful], costs[useful]
 
 
@@ -74,10 +93,10 @@ def _scaled(costs: FloatArray, nodes: int) -> tuple[float, FloatArray]:
     A small factor that makes every cost whole keeps ties as ties. Otherwise it is the largest safe power of
     two, which multiplies without error.
     """
-    largest = LARGEST_PATH / (nodes + 16) / (costs.max() or 1.0)
-    for factor in _ROUND_FACTORS:
+    largest = LARGEST_PATH / (nodes + PARAMS.spare_nodes) / (costs.max() or 1.0)
+    for factor in PARAMS.round_factors:
         scaled = costs * factor
-        noise = np.minimum(4 * _COST_ERROR * scaled, _LARGEST_NOISE)
+        noise = np.minimum(PARAMS.whole_error * scaled, PARAMS.largest_noise)
         if factor <= largest and (np.abs(scaled - np.rint(scaled)) <= noise).all():
             return factor, np.rint(scaled)
     scale = 2.0 ** math.floor(math.log2(min(largest, sys.float_info.max / 2)))
@@ -86,7 +105,7 @@ def _scaled(costs: FloatArray, nodes: int) -> tuple[float, FloatArray]:
 
 def _safe(bound: float) -> float:
     """Less the error of the costs themselves, where that is large enough to close a gap that is open."""
-    error = _COST_ERROR * bound
+    error = PARAMS.cost_error * bound
     return bound - error if error > tolerance(bound) else bound
 
 

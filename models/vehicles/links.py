@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
 from ...core.jit import kernel
-from ...instances.crew.arrays import NEVER
+from ...instances.clock import NEVER
 from ...instances.vehicles.arrays import DIRECT, IMPOSSIBLE, BusData, bus_link
 
 MAX_LINKS = 20_000_000

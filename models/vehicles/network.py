@@ -8,7 +8,7 @@ put on a timeline: direct links are then arcs of their own.
 import numpy as np
 
 from ...core.deadline import Deadline
-from ...instances.crew.arrays import NEVER
+from ...instances.clock import NEVER
 from ...instances.vehicles.arrays import BusData
 from ...instances.vehicles.timelines import Network, Order, rising_order
 from .links import depot_lag, link_costs, short_links

@@ -1,7 +1,7 @@
 """Min-cost flow without capacities, by the primal network simplex method, in whole numbers.
 
 OR-Tools' solver cannot be interrupted, holds the GIL, and is about ten times slower on long timelines.
-It is this one's twin in the tests.
+The tests compare the two. The node potentials are the duals, and pricing is by block search.
 """
 
 import math
@@ -15,9 +15,25 @@ from ...core.errors import InternalError
 from ...core.jit import inlined, inner, kernel
 
 LARGEST_PATH = 2**58
-"""The dearest arc times the number of nodes must stay below this, or the prices could overflow."""
-_SLICE = 10_000_000
+"""The dearest arc times the number of nodes must stay below this, or the potentials could overflow."""
 _NONE = -1
+
+
+class SimplexParams(NamedTuple):
+    """Work is counted in steps: one step prices one arc.
+
+    Attributes:
+        slice_steps: Between two looks at the deadline.
+        tree_step: The steps that the visit of one node of the tree counts for.
+        least_block: A block of arcs to price has the square root of their number, and at least this many.
+    """
+
+    slice_steps: int = 10_000_000
+    tree_step: int = 4
+    least_block: int = 10
+
+
+PARAMS = SimplexParams()
 
 
 class _Arcs(NamedTuple):
@@ -36,7 +52,7 @@ class _Tree(NamedTuple):
     arc: IntArray  # to the parent, or _NONE for an artificial one
     upward: IntArray  # 1 if that arc points to the parent
     flow: IntArray  # on that arc
-    price: IntArray
+    potential: IntArray
     size: IntArray  # of the node's subtree
     first_child: IntArray
     next_sibling: IntArray
@@ -56,20 +72,21 @@ def cheapest_flow(
     # Neighbouring arcs are alike, and a search among unlike ones finds better.
     order = np.random.default_rng(0).permutation(len(tails))
     tail, head = (nodes[order].astype(np.int32) for nodes in (tails, heads))
-    arcs = _Arcs(tail, head, costs[order], max(10, math.isqrt(len(order))), np.zeros(1, np.int64))
+    block = max(PARAMS.least_block, math.isqrt(len(order)))
+    arcs = _Arcs(tail, head, costs[order], block, np.zeros(1, np.int64))
     tree = _artificial_tree(supplies, (int(costs.max()) + 1) * (len(supplies) + 1))
-    while not _pivot_on(arcs, tree, _SLICE):
+    while not _pivot_on(arcs, tree, PARAMS.slice_steps, PARAMS.tree_step):
         deadline.check()
     real = tree.arc != _NONE
     if tree.flow[~real].any():
         raise InternalError("no flow meets the supplies")
     flows = np.zeros(len(order), np.int64)
     flows[order[tree.arc[real]]] = tree.flow[real]
-    return Flow(flows, costs + tree.price[tails] - tree.price[heads])
+    return Flow(flows, costs + tree.potential[tails] - tree.potential[heads])
 
 
 def _artificial_tree(supplies: IntArray, penalty: int) -> _Tree:
-    """Every supply goes to the root, which meets every demand at a price above any real path's."""
+    """Every supply goes to the root, which meets every demand at a cost above any real path's."""
     root, supplies = len(supplies), np.append(supplies, 0)
     nodes = np.arange(root + 1)
     return _Tree(
@@ -77,7 +94,7 @@ def _artificial_tree(supplies: IntArray, penalty: int) -> _Tree:
         arc=np.full(root + 1, _NONE),
         upward=(supplies >= 0).astype(np.int64),
         flow=np.abs(supplies),
-        price=np.where(supplies >= 0, 0, penalty),
+        potential=np.where(supplies >= 0, 0, penalty),
         size=np.where(nodes < root, 1, root + 1),
         first_child=np.where(nodes < root, _NONE, 0),
         next_sibling=np.where(nodes < root - 1, nodes + 1, _NONE),
@@ -87,7 +104,7 @@ def _artificial_tree(supplies: IntArray, penalty: int) -> _Tree:
 
 
 @kernel
-def _pivot_on(arcs: _Arcs, tree: _Tree, budget: int) -> bool:
+def _pivot_on(arcs: _Arcs, tree: _Tree, budget: int, tree_step: int) -> bool:
     """Pivot for about `budget` steps. True once no arc has a negative reduced cost."""
     while budget > 0:
         entering, least, seen, arc = _NONE, 0, 0, arcs.cursor[0]
@@ -95,29 +112,30 @@ def _pivot_on(arcs: _Arcs, tree: _Tree, budget: int) -> bool:
             end = min(arc + arcs.block, len(arcs.cost))
             for other in range(arc, end):
                 at = np.uint64(other)
-                reduced = arcs.cost[at] + tree.price[np.uint32(arcs.tail[at])]
-                reduced -= tree.price[np.uint32(arcs.head[at])]
+                reduced = arcs.cost[at] + tree.potential[np.uint32(arcs.tail[at])]
+                reduced -= tree.potential[np.uint32(arcs.head[at])]
                 if reduced < least:
                     entering, least = other, reduced
             seen, arc = seen + end - arc, end % len(arcs.cost)
         if entering == _NONE:
             return True
         arcs.cursor[0] = arc
-        budget -= seen + _pivot(tree, entering, arcs.tail[entering] + 0, arcs.head[entering] + 0, int(least))
+        visited = _pivot(tree, entering, arcs.tail[entering] + 0, arcs.head[entering] + 0, int(least))
+        budget -= seen + tree_step * visited
     return False
 
 
 @inner
 def _pivot(tree: _Tree, entering: int, tail: int, head: int, reduced: int) -> int:
-    """Send flow round the arc's cycle. Returns about the steps taken.
+    """Send flow round the arc's cycle. Returns the number of nodes visited.
 
     Of the arcs that run empty, the last on the way round from the cycle's top leaves, which prevents cycling.
     """
-    down, up, steps = tail, head, 0
+    down, up, visited = tail, head, 0
     down_room = up_room = LARGEST_PATH
     down_leaving = up_leaving = _NONE
     while down != up:
-        steps += 4
+        visited += 1
         if tree.size[down] < tree.size[up]:
             if tree.upward[down] and tree.flow[down] < down_room:
                 down_room, down_leaving = tree.flow[down], down
@@ -133,10 +151,10 @@ def _pivot(tree: _Tree, entering: int, tail: int, head: int, reduced: int) -> in
     if up_room <= down_room:
         _rehang(tree, up_leaving, head, tail, top)
         tree.arc[head], tree.upward[head], tree.flow[head] = entering, 0, amount
-        return steps + _reprice(tree, head, reduced)
+        return visited + _shift_potentials(tree, head, reduced)
     _rehang(tree, down_leaving, tail, head, top)
     tree.arc[tail], tree.upward[tail], tree.flow[tail] = entering, 1, amount
-    return steps + _reprice(tree, tail, -reduced)
+    return visited + _shift_potentials(tree, tail, -reduced)
 
 
 @inlined
@@ -182,14 +200,14 @@ def _move(tree: _Tree, node: int, parent: int) -> None:
 
 
 @inner
-def _reprice(tree: _Tree, top: int, change: int) -> int:
-    """Add `change` to the prices of a subtree. Returns about the steps taken."""
+def _shift_potentials(tree: _Tree, top: int, change: int) -> int:
+    """Add `change` to the potentials of a subtree. Returns the number of nodes visited."""
     tree.queue[0], count = top, 1
     for position in range(tree.size[top]):
         node = np.uint64(tree.queue[np.uint64(position)])
-        tree.price[node] += change
+        tree.potential[node] += change
         child = tree.first_child[node]
         while child != _NONE:
             tree.queue[np.uint64(count)], count = child, count + 1
             child = tree.next_sibling[np.uint64(child)]
-    return 4 * count
+    return count

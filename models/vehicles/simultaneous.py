@@ -1,8 +1,8 @@
 """Branch and bound on the order of trips that take no time and share a moment.
 
 A bus may work such trips in any order, so finding the best holds the travelling salesman problem. The flow
-with links in both directions is a relaxation: some trips may follow each other in a circle, with no bus.
-Every plan puts one of a circle's trips before all the others, so a branch for each loses no plan.
+with links in both directions is a relaxation: some trips may follow each other in a cycle, with no bus.
+Every plan puts one of a cycle's trips before all the others, so a branch for each loses no plan.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,12 +20,28 @@ from .flow import cheapest_blocks
 from .links import link_costs
 from .network import time_space_network
 
-MAX_PAIRS = 1_000_000
-"""Of simultaneous trips, over all moments."""
-MAX_BRANCHES = 5_000
 
-Value = tuple[int, float]
-"""Vehicles and cost."""
+class OrderSearchParams(NamedTuple):
+    """The limits of the branch and bound. Past them the gap stays open.
+
+    Attributes:
+        max_pairs: Of simultaneous trips, over all moments.
+        max_branches: Each costs a maximum flow and a min-cost flow.
+        pruning_share: A node is pruned when its bound is within this share of the gap's tolerance of the
+            incumbent's cost.
+    """
+
+    max_pairs: int = 1_000_000
+    max_branches: int = 5_000
+    pruning_share: float = 0.25
+
+
+PARAMS = OrderSearchParams()
+
+
+class Value(NamedTuple):
+    vehicles: int
+    cost: float
 
 
 class _Decision(NamedTuple):
@@ -61,7 +77,7 @@ def _may_fall(data: BusData, group: IntArray) -> bool:
     kinds = _kinds(data, group)
     firsts = group[np.unique(kinds, return_index=True)[1]]
     lasts = group[::-1][np.unique(kinds[::-1], return_index=True)[1]]
-    if len(firsts) ** 2 > MAX_PAIRS:
+    if len(firsts) ** 2 > PARAMS.max_pairs:
         return True
     before, after = np.nonzero((lasts[:, None] > firsts) & ~np.eye(len(firsts), dtype=bool))
     return bool(len(before) and np.isfinite(link_costs(data, lasts[before], firsts[after])).any())
@@ -83,7 +99,7 @@ def _kinds(data: BusData, group: IntArray) -> IntArray:
 
 
 def can_search(groups: Sequence[IntArray]) -> bool:
-    return sum(len(group) ** 2 for group in groups) <= MAX_PAIRS
+    return sum(len(group) ** 2 for group in groups) <= PARAMS.max_pairs
 
 
 class OrderSearch:
@@ -107,27 +123,28 @@ class OrderSearch:
         network = time_space_network(self._data, self._deadline, self._order(self._precedes))
         return cheapest_blocks(self._data, fleet, 0.0, self._deadline, network).bound
 
-    def improve(self, best: Value) -> Iterator[tuple[Value, list[list[int]] | None]]:
-        """Yields rising bounds, each with blocks if they beat `best` and all that came before.
+    def improve(self, incumbent: Value) -> Iterator[tuple[Value, list[list[int]] | None]]:
+        """Yields rising bounds, each with blocks if they beat the `incumbent` and all that came before.
 
         A bound's cost holds for the plans that meet its vehicles.
         """
-        stack, settled, branches = [self._solve(())], best, 0
-        while stack and branches < MAX_BRANCHES:
+        stack, settled, branches = [self._solve(())], incumbent, 0
+        while stack and branches < PARAMS.max_branches:
             yield min(settled, *(node.bound for node in stack)), None
             node = stack.pop()
-            if node.bound >= (best[0], best[1] - tolerance(best[1]) / 4):
+            cutoff = incumbent.cost - PARAMS.pruning_share * tolerance(incumbent.cost)
+            if node.bound >= Value(incumbent.vehicles, cutoff):
                 settled = min(settled, node.bound)
                 continue
             blocks = chains(node.following)
-            circling = set(range(len(node.following))).difference(*blocks)
-            if circling:
-                decisions = self._branches(node, min(circling))
+            cycling = set(range(len(node.following))).difference(*blocks)
+            if cycling:
+                decisions = self._branches(node, min(cycling))
                 children = [self._solve((*node.decisions, decision)) for decision in decisions]
                 stack += sorted(children, key=lambda child: child.bound, reverse=True)
                 branches += len(children)
             else:
-                best, settled = node.bound, min(settled, node.bound)
+                incumbent, settled = node.bound, min(settled, node.bound)
                 yield min([settled, *(node.bound for node in stack)]), blocks
         self.finished = not stack
         yield min([settled, *(node.bound for node in stack)]), None
@@ -136,7 +153,7 @@ class OrderSearch:
         data, deadline, order = self._data, self._deadline, self._order(self._decided(decisions))
         fleet = fewest_blocks(data, deadline, order)
         blocks = cheapest_blocks(data, fleet, 0.0, deadline, time_space_network(data, deadline, order))
-        return _Node((fleet, blocks.bound), decisions, blocks.following)
+        return _Node(Value(fleet, blocks.bound), decisions, blocks.following)
 
     def _decided(self, decisions: Sequence[_Decision]) -> list[BoolArray]:
         """For each group, whether one trip is worked before another: a partial order."""
@@ -154,18 +171,18 @@ class OrderSearch:
         return Order(self._onward, links[self._data.next_trip[links[:, 0]] < 0])
 
     def _branches(self, node: _Node, trip: int) -> list[_Decision]:
-        """One for each trip that could come first in the circle through `trip`.
+        """One for each trip that could come first in the cycle through `trip`.
 
-        Where nothing is decided yet, the circle is widened to all that could join it. Otherwise each branch
-        would only trade it for another circle of those trips.
+        Where nothing is decided yet, the cycle is widened to all that could join it. Otherwise each branch
+        would only trade it for another cycle of those trips.
         """
         number = next(number for number, group in enumerate(self._groups) if group[0] <= trip <= group[-1])
-        group, circle = self._groups[number], [trip]
-        while (after := int(node.following[circle[-1]])) != trip:
-            circle.append(after)
+        group, cycle = self._groups[number], [trip]
+        while (after := int(node.following[cycle[-1]])) != trip:
+            cycle.append(after)
         members = _strong_component(self._linked[number], trip - group[0])
         if any(decision.group == number and decision.first in members for decision in node.decisions):
-            members = np.array(circle) - group[0]
+            members = np.array(cycle) - group[0]
         preceded = self._decided(node.decisions)[number][np.ix_(members, members)].any(axis=0)
         preceded |= np.isin(self._data.previous_trip[group[members]], group[members])
         return [_Decision(number, first, members[members != first]) for first in members[~preceded].tolist()]

@@ -4,6 +4,7 @@ import math
 import random
 from dataclasses import fields, replace
 from fractions import Fraction
+from importlib import import_module
 from itertools import pairwise, permutations
 
 from tightgap.instances.rules import load_rules
@@ -262,14 +263,14 @@ def planted(seed):
 def force(monkeypatch, seed):
     """Our own maximum flow, many coarse rounds of the min-cost flow, and searches of orders cut short."""
     draw = random.Random(f"force {seed}")
+    monkeypatch.setattr("tightgap.models.vehicles.flow.LARGEST_PATH", draw.choice([2**22, 2**30, 2**58]))
     caps = {
-        "models.vehicles.fleet.MAX_UNINTERRUPTED_ARCS": [-1],
-        "models.vehicles.flow.LARGEST_PATH": [2**22, 2**30, 2**58],
-        "models.vehicles.network_simplex._SLICE": [1, 50],
-        "models.vehicles.simultaneous.MAX_BRANCHES": [0, 1, 3, 5000],
-        "models.vehicles.simultaneous.MAX_PAIRS": [0, 1000, 1000, 1000],
-        "heuristics.vehicles.simple._LOOKS": [0],
-        "heuristics.vehicles.simple._LEAST_LOOKS": [0, 1],
+        "models.vehicles.fleet": {"max_uninterrupted_arcs": [-1]},
+        "models.vehicles.network_simplex": {"slice_steps": [1, 50]},
+        "models.vehicles.simultaneous": {"max_branches": [0, 1, 3, 5000], "max_pairs": [0, 1000, 1000, 1000]},
+        "heuristics.vehicles.simple": {"total_stops": [0], "least_stops": [0, 1]},
     }
-    for name, values in caps.items():
-        monkeypatch.setattr(f"tightgap.{name}", draw.choice(values))
+    for name, choices in caps.items():
+        module = import_module(f"tightgap.{name}")
+        drawn = {field: draw.choice(values) for field, values in choices.items()}
+        monkeypatch.setattr(module, "PARAMS", module.PARAMS._replace(**drawn))

@@ -1,4 +1,4 @@
-"""The rules of a block, and the flow against the reference, its Pyomo twin and the greedy construction."""
+"""The rules of a block, and the flow against the reference, its Pyomo model and the greedy construction."""
 
 import csv
 from dataclasses import replace
@@ -11,7 +11,7 @@ import tightgap
 from oracles.vehicles import brute_force, tiny_instance
 from support import EXAMPLES, public, tightgap_cli
 from tightgap.core.deadline import Deadline
-from tightgap.heuristics.vehicles.greedy import greedy_blocks
+from tightgap.heuristics.vehicles.souza_greedy import greedy_blocks
 from tightgap.instances.timetable import Stop, Timetable, Trip
 from tightgap.instances.vehicles import VehicleInstance
 from tightgap.instances.vehicles.arrays import bus_data, chains
@@ -141,13 +141,13 @@ def test_written_blocks_read_back(tmp_path):
 
 
 @pytest.mark.parametrize("rules", ["generic", "belo-horizonte"])
-def test_the_flow_equals_its_pyomo_twin(rules):
+def test_the_flow_equals_its_pyomo_model(rules):
     instance = tightgap.read("vehicles", EXAMPLES / "timetable.csv", rules=rules)
     model = build_model(instance)
     assert solve_model(model, Deadline(60)).solved
-    twin = tightgap.check(instance, solution_of(instance, model))
-    assert list(twin.values.values()) == pytest.approx(values(tightgap.solve(instance)))
-    assert model.cost() == pytest.approx(twin.values["cost"])
+    reference = tightgap.check(instance, solution_of(instance, model))
+    assert list(reference.values.values()) == pytest.approx(values(tightgap.solve(instance)))
+    assert model.cost() == pytest.approx(reference.values["cost"])
 
 
 def test_greedy_blocks_are_legal_and_never_beat_brute_force():

@@ -6,12 +6,12 @@ import tightgap
 from oracles.vehicles import planted
 from tightgap.core.deadline import Deadline, Expired
 from tightgap.instances.vehicles.arrays import bus_data
-from tightgap.models.vehicles.fleet import fewest_blocks
+from tightgap.models.vehicles.fleet import MaxFlowParams, fewest_blocks
 
 
 @pytest.fixture(autouse=True)
 def every_network_is_large(monkeypatch):
-    monkeypatch.setattr("tightgap.models.vehicles.fleet.MAX_UNINTERRUPTED_ARCS", -1)
+    monkeypatch.setattr("tightgap.models.vehicles.fleet.PARAMS", MaxFlowParams(max_uninterrupted_arcs=-1))
 
 
 def test_push_relabel_finds_the_fleet_that_or_tools_finds():

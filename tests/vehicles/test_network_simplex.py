@@ -24,11 +24,11 @@ def test_flows_meet_the_supplies_at_the_cost_that_or_tools_finds(nodes):
         flows, reduced = cheapest_flow(tails, heads, costs, supplies, Deadline())
         assert flows.min() >= 0 and reduced.min() >= 0 and not reduced[flows > 0].any()
         assert (np.bincount(tails, flows, nodes) - np.bincount(heads, flows, nodes) == supplies).all()
-        twin = min_cost_flow.SimpleMinCostFlow()
-        twin.add_arcs_with_capacity_and_unit_cost(tails, heads, np.full_like(tails, 4 * nodes), costs)
-        twin.set_nodes_supplies(np.arange(nodes), supplies)
-        assert twin.solve() == twin.OPTIMAL
-        assert flows @ costs == twin.optimal_cost()
+        reference = min_cost_flow.SimpleMinCostFlow()
+        reference.add_arcs_with_capacity_and_unit_cost(tails, heads, np.full_like(tails, 4 * nodes), costs)
+        reference.set_nodes_supplies(np.arange(nodes), supplies)
+        assert reference.solve() == reference.OPTIMAL
+        assert flows @ costs == reference.optimal_cost()
 
 
 def test_a_long_solve_ends_with_its_deadline():

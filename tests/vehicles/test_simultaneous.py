@@ -11,6 +11,7 @@ from oracles.vehicles import brute_force, crowded_instance, shuffled
 from tightgap.core.deadline import Deadline
 from tightgap.models.pyomo_solver import solve_model
 from tightgap.models.vehicles import build_model, solution_of
+from tightgap.models.vehicles.simultaneous import OrderSearchParams
 
 TABLES = Path(__file__).parents[1] / "cases" / "tables"
 
@@ -36,7 +37,7 @@ def test_the_best_order_is_found_and_proved():
         assert (result.status, values(result)) == ("optimal", pytest.approx(brute_force(instance))), seed
 
 
-def test_the_pyomo_twin_lets_no_trips_follow_each_other_in_a_circle():
+def test_the_pyomo_model_lets_no_trips_follow_each_other_in_a_cycle():
     for instance in map(crowded_instance, range(12)):
         model = build_model(instance)
         assert solve_model(model, Deadline(60)).solved
@@ -46,7 +47,7 @@ def test_the_pyomo_twin_lets_no_trips_follow_each_other_in_a_circle():
 
 
 def test_a_search_that_is_cut_short_leaves_the_gap_open_and_names_the_trips(monkeypatch):
-    monkeypatch.setattr("tightgap.models.vehicles.simultaneous.MAX_BRANCHES", 0)
+    monkeypatch.setattr("tightgap.models.vehicles.simultaneous.PARAMS", OrderSearchParams(max_branches=0))
     trips = pd.DataFrame(
         [("out", "08:00", "08:00", "A", "B"), ("back", "08:00", "08:00", "B", "A")],
         columns=["trip_id", "start_time", "end_time", "start_stop", "end_stop"],

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...core.errors import InputError
 from ..rules import Rules
-from ..timetable import Stop, Timetable, Travel
-from ..timetable.timetable import listed
+from .timetable import Stop, Timetable, listed
+from .travel import Travel
 
 DEFAULT_NAME = "depot"
 DEFAULT_PULL_OUT = 10

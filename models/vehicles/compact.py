@@ -1,8 +1,8 @@
-"""The connection model in Pyomo: the readable twin of the flow, for small timetables and extra constraints.
+"""The connection model in Pyomo: the flow in readable form, for small timetables and extra constraints.
 
 Each trip has one predecessor (a trip, or a pull-out) and one successor (a trip, or a pull-in). A bus weighs
 more in the objective than any plan's cost, so the optimum has the fewest vehicles, then the least cost.
-Trips of no length at one moment could follow each other in a circle, which the constraints of Miller, Tucker
+Trips of no length at one moment could follow each other in a cycle, which the constraints of Miller, Tucker
 and Zemlin forbid.
 """
 
@@ -66,7 +66,7 @@ def add_blocks(model: Any, instance: VehicleInstance, data: BusData, cost_name: 
         model.last[before].setub(0)
         model.first[after].setub(0)
     if tied:
-        _forbid_circles(model, {(ids[before], ids[after]): size for (before, after), size in tied.items()})
+        _forbid_cycles(model, {(ids[before], ids[after]): size for (before, after), size in tied.items()})
     model.vehicles = pyo.Expression(expr=pyo.quicksum(model.first.values()))
     pulls = sum(pull_out[trip] * model.first[trip] + pull_in[trip] * model.last[trip] for trip in ids)
     links = sum(cost * model.link[link] for link, cost in costs.items())
@@ -74,11 +74,11 @@ def add_blocks(model: Any, instance: VehicleInstance, data: BusData, cost_name: 
     return sum(dearest.values()) + sum(pull_out.values())
 
 
-def _forbid_circles(model: Any, sizes: dict[tuple[str, str], int]) -> None:
+def _forbid_cycles(model: Any, sizes: dict[tuple[str, str], int]) -> None:
     """`sizes` has each pair of simultaneous trips, with the number of trips at their moment."""
     pyo = pyomo()
     model.position = pyo.Var(sorted({before for before, _ in sizes}), domain=pyo.NonNegativeReals)
-    model.no_circle = pyo.Constraint(
+    model.no_cycle = pyo.Constraint(
         [link for link in sizes if link in model.links],
         rule=lambda m, before, after: (
             m.position[after] >= m.position[before] + 1 - sizes[before, after] * (1 - m.link[before, after])

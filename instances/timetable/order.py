@@ -8,7 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
-from ..timetable import Travel, Trip
+from .timetable import Trip, listed
+from .travel import Travel
 
 Successions = Mapping[tuple[str, str], float]
 
@@ -33,6 +34,15 @@ def working_order(trips: Iterable[Trip], travel: Travel, successions: Succession
         # A round trip could begin anywhere. It is of most use where a bus has just come in.
         tied.sort(key=lambda trip: (-last_arrival.get(trip.start_stop, -1), trip.id))
         yield from _by_places(tied, travel) if successions is None else _by_successions(tied, successions)
+
+
+def order_assumptions(trips: Sequence[Trip]) -> tuple[str, ...]:
+    """A sentence, if time alone does not settle the order of `trips`, and they are worked in no other."""
+    instant = [trip for trip in trips if trip.start == trip.end]
+    at_moment = Counter(trip.start for trip in instant)
+    tied = [trip.id for trip in instant if at_moment[trip.start] > 1]
+    said = f"Trips of no length at one moment are worked in this order only: {listed(tied)}."
+    return (said,) if tied else ()
 
 
 def _by_places(trips: Sequence[Trip], travel: Travel) -> list[Trip]:

@@ -8,6 +8,7 @@ from ...core.jit import kernel
 from ...instances.vehicles.arrays import IMPOSSIBLE, BusData, bus_link
 
 _SLICE_TRIPS = 500
+"""How many are given out between two looks at the deadline."""
 
 
 def greedy_blocks(data: BusData, per_vehicle: float, deadline: Deadline | None = None) -> IntArray:
