@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 from collections.abc import Container, Iterable, Sequence
 from itertools import chain
 from typing import IO
@@ -10,6 +11,7 @@ from typing import IO
 from ..instances.clock import format_time
 
 FeedRow = dict[str, str]
+_LINE_BREAK = re.compile(r"[\r\n]+")
 
 
 def gtfs_time(seconds: int) -> str:
@@ -33,9 +35,20 @@ def columns_of(rows: Iterable[FeedRow], first: Sequence[str] = ()) -> list[str]:
 
 
 def write_rows(target: IO[bytes], columns: Sequence[str], rows: Iterable[FeedRow]) -> None:
-    """Cells are written as they are. An apostrophe against formulas would break an id such as -12."""
+    """Cells get no apostrophe against formulas, which would break an id such as -12.
+
+    GTFS forbids a line break in a cell, and each copy of a row would repeat that fault, so it becomes a
+    space. Ids stay as they are, since other files name them.
+    """
     text = io.TextIOWrapper(target, "utf-8", newline="")
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows([row.get(column, "") for column in columns] for row in rows)
+    for row in rows:
+        cells = [row.get(column, "") for column in columns]
+        if _LINE_BREAK.search("".join(cells)):
+            cells = [
+                cell if column.endswith("_id") else _LINE_BREAK.sub(" ", cell)
+                for column, cell in zip(columns, cells, strict=True)
+            ]
+        writer.writerow(cells)
     text.detach()

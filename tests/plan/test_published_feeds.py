@@ -214,6 +214,17 @@ def test_a_file_that_the_copy_would_garble_is_refused_before_any_solving(tmp_pat
         tightgap.plan(case_with("split", tmp_path, attributions=attributions), week="2026-03-02")
 
 
+def test_a_line_break_in_a_cell_is_not_repeated_for_each_day(tmp_path):
+    trips = "route_id,service_id,trip_id,trip_headsign\n" + "".join(
+        f'{row["route_id"]},{row["service_id"]},{row["trip_id"]},"Town\nCentre"\n'
+        for row in csv.DictReader(io.StringIO(text("split", "trips")))
+    )
+    source = case_with("split", tmp_path / "source", trips=trips)
+    PlanFolder(tmp_path).save(tightgap.plan(source, week="2026-03-02", iterations=2, threads=1, weeks=1))
+    assert "a~saturday Town Centre" in table(tmp_path, "trips", "trip_id", "trip_headsign")
+    assert "a~saturday Town Centre" in table(tmp_path, "trips_supplement", "trip_id", "trip_headsign")
+
+
 def test_a_station_that_is_the_depot_gets_a_stop(planned):
     _, home = planned("station as depot")
     assert table(home, "stops_supplement", "stop_id", "stop_name", "stop_lat") == [
