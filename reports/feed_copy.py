@@ -9,7 +9,7 @@ from ..core.errors import InputError
 from ..instances.timetable.feed_files import FeedFiles
 from .feed_edits import FeedEdits
 from .feed_references import References
-from .feed_rows import FeedRow, columns_of, write_rows
+from .feed_rows import FeedRow, as_spelled, columns_of, write_rows
 
 _KEYS = {"trips.txt": ("trip_id",), "stop_times.txt": ("trip_id", "stop_sequence")}
 """Of the files in which an edit may replace a row."""
@@ -26,7 +26,8 @@ def feed_copy(edits: FeedEdits) -> bytes:
                 if name in edited or _needs_rewriting(files, name, references):
                     added = edited.get(name, [])
                     columns = columns_of(added, files.header(name))
-                    write_rows(target, columns, _merged(files, name, added, references))
+                    rows = _merged(files, name, added, references)
+                    write_rows(target, columns, as_spelled(rows, edits.feed.padded_ids))
                 else:
                     with files.open(name) as source:
                         shutil.copyfileobj(source, target)

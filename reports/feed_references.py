@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..instances.clock import DAY
 from ..instances.timetable import Trip
 from .feed_edits import FeedEdits
-from .feed_rows import FeedRow, unused
+from .feed_rows import FeedRow, names_trip, unused
 
 _OWN_FILES = ("trips.txt", "stop_times.txt")
 """Their rows come with the edits."""
@@ -35,7 +35,7 @@ class References:
         """The trips that their departures replace."""
 
     def may_be_in(self, name: str, header: Sequence[str]) -> bool:
-        refers = name == "translations.txt" or (name not in _OWN_FILES and any(map(_names_trip, header)))
+        refers = name == "translations.txt" or (name not in _OWN_FILES and any(map(names_trip, header)))
         return refers and bool(self._renamed)
 
     def followed(self, name: str, row: FeedRow) -> list[FeedRow]:
@@ -50,7 +50,7 @@ class References:
                 if row.get("record_id")
                 else [row]
             )
-        columns = [column for column in row if _names_trip(column) and row[column]]
+        columns = [column for column in row if names_trip(column) and row[column]]
         if self._renamed.isdisjoint(row[column] for column in columns):
             return [row]
         if name == "attributions.txt" and row.get("attribution_id"):
@@ -90,10 +90,6 @@ class References:
                     name = unused(f"{key}~{target.id}", taken) if found[key] else key
                     found[key].append(row | {"attribution_id": name, "trip_id": target.id})
         return dict(found)
-
-
-def _names_trip(column: str) -> bool:
-    return column == "trip_id" or column.endswith("_trip_id")
 
 
 def _days_apart(one: Trip | None, other: Trip | None) -> Iterator[int]:

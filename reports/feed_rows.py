@@ -4,7 +4,7 @@ import csv
 import datetime
 import io
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import IO
 
@@ -28,6 +28,17 @@ def unused(name: str, taken: Container[str]) -> str:
     while name in taken:
         name += "~"
     return name
+
+
+def names_trip(column: str) -> bool:
+    return column == "trip_id" or column.endswith("_trip_id")
+
+
+def as_spelled(rows: Iterable[FeedRow], padded_ids: Mapping[str, str]) -> Iterator[FeedRow]:
+    """With the feed's own spelling of each trip id. We trim ids, but programs that merge or load may not."""
+    for row in rows:
+        ids = (column for column, cell in row.items() if cell in padded_ids and names_trip(column))
+        yield row | {column: padded_ids[row[column]] for column in ids} if padded_ids else row
 
 
 def columns_of(rows: Iterable[FeedRow], first: Sequence[str] = ()) -> list[str]:

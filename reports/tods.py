@@ -12,7 +12,7 @@ from ..instances.timetable.feed import Feed
 from ..instances.timetable.services import WEEKDAYS
 from ..instances.timetable.week import ServiceDay
 from .feed_edits import FeedEdits
-from .feed_rows import FeedRow, columns_of, gtfs_date, gtfs_time, unused, write_rows
+from .feed_rows import FeedRow, as_spelled, columns_of, gtfs_date, gtfs_time, unused, write_rows
 
 Item: TypeAlias = Mapping[str, Any]
 _EMPTY_RUNS = {"pull_out": "pull-out", "pull_in": "pull-back", "deadhead": "deadhead"}
@@ -39,7 +39,7 @@ def run_files(plan: WeekPlan, edits: FeedEdits) -> dict[str, bytes]:
     tables = _Tables(plan, edits)
     for day, solution in planned_days(plan):
         tables.add_day(day, solution)
-    return {name: _file(name, tables.rows[name]) for name in _HEADERS}
+    return {name: _file(name, as_spelled(tables.rows[name], edits.feed.padded_ids)) for name in _HEADERS}
 
 
 def roster_files(plan: WeekPlan, roster: Item, feed: Feed) -> dict[str, bytes]:
@@ -57,7 +57,7 @@ def roster_files(plan: WeekPlan, roster: Item, feed: Feed) -> dict[str, bytes]:
     return {"employee_run_dates.txt": _file("employee_run_dates.txt", rows)}
 
 
-def _file(name: str, rows: Sequence[FeedRow]) -> bytes:
+def _file(name: str, rows: Iterable[FeedRow]) -> bytes:
     out = io.BytesIO()
     filled = [{column: cell for column, cell in row.items() if cell} for row in rows]
     write_rows(out, columns_of(filled, _HEADERS[name]), filled)

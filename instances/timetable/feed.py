@@ -115,6 +115,13 @@ class Feed:
         return read_links(self.files)
 
     @cached_property
+    def padded_ids(self) -> dict[str, str]:
+        """By trip id, how trips.txt spells it, where that has spaces after it."""
+        lines = self.files.lines("trips.txt")
+        place = next(lines)[1].index("trip_id")
+        return {cells[place].strip(): cells[place] for _, cells in lines if cells[place].endswith(" ")}
+
+    @cached_property
     def first_date(self) -> datetime.date:
         return self._service_dates()[0]
 

@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import json
+import re
 import zipfile
 
 import pytest
@@ -76,6 +77,11 @@ VARIANTS = {
         {},
     ),
     "spreadsheet": ("split", {name: in_a_spreadsheets_way(name) for name in ("stops", "stop_times")}, {}),
+    "padded id": (
+        "split",
+        {name: re.sub(r"\ba\b", "a ", text("split", name)) for name in ("trips", "stop_times")},
+        {},
+    ),
     "code page": (
         "split",
         {name: in_cyrillic(name) for name in ("stops", "stop_times")},
@@ -223,6 +229,13 @@ def test_a_line_break_in_a_cell_is_not_repeated_for_each_day(tmp_path):
     PlanFolder(tmp_path).save(tightgap.plan(source, week="2026-03-02", iterations=2, threads=1, weeks=1))
     assert "a~saturday Town Centre" in table(tmp_path, "trips", "trip_id", "trip_headsign")
     assert "a~saturday Town Centre" in table(tmp_path, "trips_supplement", "trip_id", "trip_headsign")
+
+
+def test_a_trip_id_keeps_the_feeds_spelling_in_every_file(planned):
+    _, home = planned("padded id")
+    for name in ("trips", "stop_times", "trips_supplement", "run_events"):
+        ids = table(home, name, "trip_id")
+        assert "a " in ids and "a" not in ids
 
 
 def test_a_station_that_is_the_depot_gets_a_stop(planned):
