@@ -1,5 +1,6 @@
 import math
 
+import networkx as nx
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -7,7 +8,7 @@ import pytest
 import tightgap
 from oracles.pdptw import brute_force, force, legal_routes, short_routes, tiny_instance
 from tightgap.core.deadline import Deadline
-from tightgap.models.pdptw import build_model, solution_of, tree
+from tightgap.models.pdptw import build_model, clique, solution_of, tree
 from tightgap.models.pdptw.exact import ExactPricer
 from tightgap.models.pdptw.forward import Prices
 from tightgap.models.pdptw.goal import distance_goal
@@ -57,6 +58,16 @@ def test_pricing_agrees_with_listing_every_route(draw):
         assert max(relaxed.least_reduced_cost, narrow.least_reduced_cost) <= least + 1e-9 * scale
         assert wide.complete
         assert wide.least_reduced_cost == pytest.approx(least, abs=1e-9 * scale)
+
+
+@pytest.mark.parametrize("density", [0.0, 0.1, 0.5, 0.7])
+def test_the_clique_of_incompatible_requests_is_the_largest(density, monkeypatch):
+    monkeypatch.setattr(clique, "CLIQUE", clique.CLIQUE._replace(greedy_starts=1))
+    for seed in range(10):
+        graph = nx.gnp_random_graph(40, density, seed)
+        members = np.array(clique.incompatible_requests(nx.to_numpy_array(graph) == 0)) - 1
+        assert nx.is_empty(nx.complement(graph.subgraph(members.tolist())))
+        assert len(members) == max(map(len, nx.find_cliques(graph)))
 
 
 def test_three_half_routes_over_three_requests_are_cut():
