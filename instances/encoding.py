@@ -29,7 +29,7 @@ class Encoding(ABC, Generic[PlanT]):
         return plan
 
     def true_bound(self, bound: float) -> float:
-        """What a bound on `values` proves of the checker's. Override it where the two differ."""
+        """What a bound on the last of `values` proves of the checker's. Override it where the two differ."""
         return bound
 
 

@@ -105,7 +105,9 @@ class Incumbent(Generic[PlanT]):
 
     def raise_bound(self, objective: str, bound: float, source: str, cap: float = math.inf) -> None:
         """`Run.raise_bound`, for a bound in the encoding's units."""
-        self.run.raise_bound(objective, self.encoding.true_bound(bound), source, cap)
+        if objective == self.run.instance.objectives[-1]:
+            bound = self.encoding.true_bound(bound)
+        self.run.raise_bound(objective, bound, source, cap)
 
     def note(self, sentence: str) -> None:
         self.run.note(sentence)
@@ -134,7 +136,7 @@ class Incumbent(Generic[PlanT]):
             at_once
             or self.run.best is None
             or self.run.deadline.iterations is not None
-            or self.run.would_close(tuple(map(self.encoding.true_bound, best.values)))
+            or self.run.would_close((*best.values[:-1], self.encoding.true_bound(best.values[-1])))
         )
         if (urgent or now() >= self._next_check) and self._checking.acquire(blocking=urgent):
             try:
