@@ -1,10 +1,11 @@
 """Our search: rounds of fleet cutting and annealing, each longer than the last."""
 
 import math
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from ...core.deadline import Deadline, now
-from ...instances.pdptw.instance import Nodes, PdptwInstance
+from ...instances.encoding import IncumbentView
+from ...instances.pdptw.instance import PdptwInstance, Routes
 from ...instances.pdptw.schedule import late_when_alone
 from .phases import Phase, Phases
 from .plan import Plan
@@ -36,15 +37,6 @@ class SearchParams(NamedTuple):
 SEARCH = SearchParams()
 
 
-class Knowledge(Protocol):
-    """What other threads and the models have found."""
-
-    def best_routes(self) -> list[Nodes] | None: ...
-    def simple_routes(self) -> list[Nodes] | None: ...
-    def best_fleet(self) -> float: ...
-    def least_fleet(self) -> int: ...
-
-
 class Search:
     """Rounds grow so that a good plan exists early, and the last is stretched to the deadline.
 
@@ -52,8 +44,17 @@ class Search:
     on a vehicle of its own, legal moves cannot reach every plan, so each phase also goes through late plans.
     """
 
-    def __init__(self, instance: PdptwInstance, phases: Phases, known: Knowledge, deadline: Deadline) -> None:
-        self._instance, self._phases, self._known, self._deadline = instance, phases, known, deadline
+    def __init__(
+        self,
+        instance: PdptwInstance,
+        phases: Phases,
+        incumbent: IncumbentView[Routes],
+        simple: Routes | None,
+        deadline: Deadline,
+    ) -> None:
+        """`simple` is a legal plan to start from if construction finds none."""
+        self._instance, self._phases, self._deadline = instance, phases, deadline
+        self._incumbent, self._simple = incumbent, simple
         self._fleet_first = instance.objective == "vehicles"
         self._needs_time_warp = bool(late_when_alone(instance))
 
@@ -73,24 +74,27 @@ class Search:
                 steps, afresh = (math.inf, False) if steps < longest else (steps, afresh)
 
     def _round(self, steps: float, afresh: bool) -> Phase[None]:
-        routes = None if afresh else self._known.best_routes()
-        routes = routes or (yield from self._first_plan(steps)) or self._known.simple_routes()
+        routes = None if afresh else self._incumbent.plan
+        routes = routes or (yield from self._first_plan(steps)) or self._simple
         if routes and self._fleet_first:
             routes = yield from self._cut_fleet(
                 routes, SEARCH.fleet_patience * steps, self._deadline.part(SEARCH.fleet_time_share)
             )
-        if not routes or (self._fleet_first and len(routes) > self._known.best_fleet()):
-            routes = self._known.best_routes()
+        if not routes or (self._fleet_first and len(routes) > self._best_fleet()):
+            routes = self._incumbent.plan
         if routes is None:
             return
         spare = 0 if self._fleet_first else SEARCH.spare_routes + int(SEARCH.spare_route_share * len(routes))
         slots = min(len(routes) + spare, self._instance.most_routes)
         for plan in self._cut_distance(routes, slots, steps):
             yield plan
-            if self._fleet_first and self._known.best_fleet() < len(routes):
+            if self._fleet_first and self._best_fleet() < len(routes):
                 return
 
-    def _cut_distance(self, routes: list[Nodes], slots: int, steps: float) -> Phase[None]:
+    def _best_fleet(self) -> float:
+        return len(best) if (best := self._incumbent.plan) else math.inf
+
+    def _cut_distance(self, routes: Routes, slots: int, steps: float) -> Phase[None]:
         phases, deadline = self._phases, self._deadline
         if self._needs_time_warp:
             plan = yield from phases.through_late_plans(
@@ -103,9 +107,7 @@ class Search:
             routes = plan.lists() if plan else routes
         yield from phases.anneal(routes, slots, steps, deadline.part())
 
-    def _fit(
-        self, routes: list[Nodes], vehicles: int, steps: float, deadline: Deadline
-    ) -> Phase[Plan | None]:
+    def _fit(self, routes: Routes, vehicles: int, steps: float, deadline: Deadline) -> Phase[Plan | None]:
         phases = self._phases
         if self._needs_time_warp:
             plan = yield from phases.through_late_plans(
@@ -119,7 +121,7 @@ class Search:
                 return plan
         return (yield from phases.fit(routes, vehicles, steps, deadline))
 
-    def _first_plan(self, steps: float) -> Phase[list[Nodes] | None]:
+    def _first_plan(self, steps: float) -> Phase[Routes | None]:
         routes = self._phases.build(self._deadline)
         left_out = self._instance.size - sum(map(len, routes)) // 2
         vehicles = min(len(routes) + left_out, self._instance.most_routes)
@@ -127,9 +129,9 @@ class Search:
         yield plan
         return None if plan is None else plan.lists()
 
-    def _cut_fleet(self, routes: list[Nodes], patience: float, deadline: Deadline) -> Phase[list[Nodes]]:
+    def _cut_fleet(self, routes: Routes, patience: float, deadline: Deadline) -> Phase[Routes]:
         """Remove one vehicle after another, until one takes more steps than `patience`."""
-        while len(routes) > self._known.least_fleet():
+        while len(routes) > max(1, self._incumbent.bound("vehicles")):
             plan: Plan | None = yield from self._fit(routes, len(routes) - 1, patience, deadline)
             if plan is None:
                 break

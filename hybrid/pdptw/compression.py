@@ -17,6 +17,8 @@ from ...instances.pdptw import PdptwInstance
 
 _LEAST_FACTOR = 16
 """By how much the huge number must shrink for it to be worth a second matrix."""
+_TOO_LARGE_A_REST = 0.75
+"""No plan's remainders sum to this share of the stand-in, so such a bound needs the next multiple."""
 _MANTISSA_BITS, _EXPONENTS = 52, 2048
 
 
@@ -32,7 +34,7 @@ class Compression:
         if math.isinf(self.huge) or not 0 < distance < math.inf:
             return distance
         count, rest = divmod(distance, self.stand_in)
-        if rest > 0.75 * self.stand_in:  # No plan's remainders are so large, so the next count is needed.
+        if rest > _TOO_LARGE_A_REST * self.stand_in:
             count, rest = count + 1, 0.0
         return float(int(count) * Fraction(self.huge) + Fraction(rest))
 

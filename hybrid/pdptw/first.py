@@ -19,10 +19,6 @@ _SUMMATION_ERROR = 1e-12
 _NAMED = 10
 
 
-class SimplePlan(PdptwSolution):
-    """Made by `first_plan`. Unlike a user's start, it is no plan for a search to begin with."""
-
-
 def first_bounds(run: PdptwRun) -> None:
     instance = run.instance
     if instance.size == 0:
@@ -45,7 +41,7 @@ def first_bounds(run: PdptwRun) -> None:
 
 def first_plan(run: PdptwRun) -> None:
     if run.best is None and (routes := simple_routes(run.instance)):
-        run.offer(SimplePlan(routes=run.instance.solution(routes).routes))
+        run.offer(run.instance.solution(routes))
 
 
 def raise_fleet_bound(run: PdptwRun, vehicles: float, source: str, evidence: str) -> None:

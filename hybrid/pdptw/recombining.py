@@ -1,61 +1,92 @@
 """Set partitioning over the pool of routes, which joins the good parts of different plans."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.deadline import Deadline, now
 from ...core.rounding import tolerance
+from ...instances.pdptw.instance import Routes
 from ...models.colgen.columns import columns_of
 from ...models.colgen.master import SimplexMaster, best_partition
-from .board import Board
-
-_FIRST_SECONDS = 1.5
-_TIME_SHARE = 0.15
-_LONGEST_SECONDS = 6.0
-_STEPS_BETWEEN = 100
-_COLUMNS_PER_REQUEST = 8
+from ...models.pdptw.pool import RoutePool
+from ..engine.incumbent import Incumbent
 
 
-def recombining(board: Board, side: Iterator[None]) -> Iterator[None]:
-    """The side, with recombinations between its steps for a share of the time."""
-    deadline, due = board.run.deadline, now() + _FIRST_SECONDS
-    for step, _ in enumerate(side, 1):
+class RecombiningParams(NamedTuple):
+    """How often the pool is recombined, and how large a MIP that takes."""
+
+    least_wait: float = 1.5
+    """Seconds before the first round, and between two."""
+    time_share: float = 0.15
+    """Of the worker's time."""
+    longest: float = 6.0
+    """Seconds for one round."""
+    remaining_share: float = 0.9
+    """The most of the remaining time that one round may take."""
+    reserve_rounds: int = 2
+    """The last round starts this many rounds' time before the deadline."""
+    reserve_seconds: float = 0.3
+    """And this much earlier still."""
+    steps_between: int = 100
+    """The worker's steps between two rounds, in a repeatable run."""
+    columns: int = 500
+    """Routes in the MIP."""
+    columns_per_request: int = 8
+    """More of those."""
+    longest_route: float = 2.0
+    """In incumbent's distances. A longer route is of no use, and a huge one would spoil the scaling."""
+    uncovered_cost: float = 2.0
+    """What the LP pays for leaving a request out, in incumbent's distances."""
+
+
+RECOMBINING = RecombiningParams()
+
+
+def recombining(incumbent: Incumbent[Routes], pool: RoutePool, worker: Iterator[None]) -> Iterator[None]:
+    """The worker, with recombinations between its steps for a share of the time."""
+    params, deadline = RECOMBINING, incumbent.run.deadline
+    due = now() + params.least_wait
+    for step, _ in enumerate(worker, 1):
         began = now()
-        if board.best and (began >= due if deadline.iterations is None else step % _STEPS_BETWEEN == 0):
-            recombine(
-                board, deadline.part(0.9, at_most=min(_LONGEST_SECONDS, _TIME_SHARE * deadline.seconds))
-            )
-            wait = max(_FIRST_SECONDS, (now() - began) / _TIME_SHARE)
+        if incumbent.plan and (
+            began >= due if deadline.iterations is None else step % params.steps_between == 0
+        ):
+            longest = min(params.longest, params.time_share * deadline.seconds)
+            recombine(incumbent, pool, deadline.part(params.remaining_share, at_most=longest))
+            seconds = now() - began
+            wait = max(params.least_wait, seconds / params.time_share)
             # The pool is richest at the end, so one more round is fitted in before the deadline.
-            last_chance = deadline.remaining() - 2 * (now() - began) - 0.3
-            due = now() + (min(wait, last_chance) if last_chance > _FIRST_SECONDS else wait)
+            last_chance = deadline.remaining() - params.reserve_rounds * seconds - params.reserve_seconds
+            due = now() + (min(wait, last_chance) if last_chance > params.least_wait else wait)
         yield
-    if board.best:
-        recombine(board, deadline.part(at_most=_LONGEST_SECONDS))
+    if incumbent.plan:
+        recombine(incumbent, pool, deadline.part(at_most=params.longest))
 
 
-def recombine(board: Board, deadline: Deadline) -> None:
+def recombine(incumbent: Incumbent[Routes], pool: RoutePool, deadline: Deadline) -> None:
     """The LP over the whole pool, then the MIP over the routes of least reduced cost. Neither is a bound."""
-    instance, best = board.instance, board.best
-    assert best is not None
-    # A route longer than the whole plan is of no use, and a huge one would spoil the solver's scaling.
-    pool = [(distance, nodes) for distance, nodes in board.pool() if distance <= 2 * best.distance]
-    if not pool:
+    params, instance, best, values = RECOMBINING, pool.instance, incumbent.plan, incumbent.values
+    assert best is not None and values is not None
+    size, distance = instance.size, values[-1]
+    pool.add(best)
+    routes = [route for route in pool.routes() if route.distance <= params.longest_route * distance]
+    if not routes:
         return
-    size, routes = instance.size, [nodes for _, nodes in pool]
-    requests = [[node - 1 for node in nodes if node <= size] for nodes in routes]
-    columns = columns_of(requests, (distance for distance, _ in pool))
-    most = len(best.routes) if instance.objective == "vehicles" else instance.most_routes
-    scale = best.distance / size or 1.0
-    master = SimplexMaster(size, 0, most, 2 * size * scale, scale)
+    requests = [[node - 1 for node in route.nodes if node <= size] for route in routes]
+    columns = columns_of(requests, (route.distance for route in routes))
+    most = len(best) if instance.objective == "vehicles" else instance.most_routes
+    scale = distance / size or 1.0
+    master = SimplexMaster(size, 0, most, params.uncovered_cost * size * scale, scale)
     master.add(columns)
     if not master.solve(deadline):
         return
     reduced_costs = columns.costs - columns.sums(master.duals) - master.count_dual
-    hopeful = np.flatnonzero(reduced_costs <= best.distance - master.objective)
-    kept = hopeful[np.argsort(reduced_costs[hopeful], kind="stable")[: 500 + _COLUMNS_PER_REQUEST * size]]
-    if master.objective < best.distance - tolerance(best.distance):
+    hopeful = np.flatnonzero(reduced_costs <= distance - master.objective)
+    room = params.columns + params.columns_per_request * size
+    kept = hopeful[np.argsort(reduced_costs[hopeful], kind="stable")[:room]]
+    if master.objective < distance - tolerance(distance):
         chosen = best_partition(columns.take(kept), size, 0, most, deadline).chosen
         if chosen is not None:
-            board.offer_from_model([routes[column] for column in kept[chosen]])
+            incumbent.offer_if_legal([routes[column].nodes for column in kept[chosen]])

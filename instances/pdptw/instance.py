@@ -26,6 +26,8 @@ _DATES = (1e8, 2.5e11)
 
 Nodes = tuple[int, ...]
 """One route's nodes in order, without the depot."""
+Routes = list[Nodes]
+"""A plan as the searches and models pass it round."""
 
 
 def forgiven(limit: Any) -> Any:

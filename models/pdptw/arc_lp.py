@@ -18,8 +18,9 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ..highs import new_highs, run_lp
-from .goal import Goal, Ledger
+from .goal import Goal
 from .master import sparse_rows
+from .target import Target
 
 _FLOW_UNIT = 1_000_000
 """Maximum flow takes whole numbers."""
@@ -59,10 +60,10 @@ class _Cuts(NamedTuple):
 
 
 class ArcRelaxation:
-    def __init__(self, goal: Goal, ledger: Ledger, deadline: Deadline) -> None:
-        self._goal, self._ledger, self._deadline = goal, ledger, deadline
+    def __init__(self, goal: Goal, target: Target, deadline: Deadline) -> None:
+        self._goal, self._target, self._deadline = goal, target, deadline
         self._nodes = nodes = len(goal.costs)
-        self._scale = ledger.cutoff() / nodes
+        self._scale = target.cutoff() / nodes
         self._tails, self._heads = np.zeros(0, np.int64), np.zeros(0, np.int64)
         self._cuts = _Cuts(np.zeros((0, nodes), bool), np.zeros((0, nodes), bool))
         self._highs, nothing = new_highs(presolve="off"), np.zeros(0, np.int32)
@@ -74,7 +75,7 @@ class ArcRelaxation:
         """Add arcs and cuts until the bound tails off. The best plan's arcs make the LP feasible."""
         costs, history = self._goal.costs, [-math.inf]
         wanted = _cheapest(costs) | _cheapest(costs.T).T
-        for nodes in self._ledger.plan():
+        for nodes in self._target.incumbent.plan or ():
             wanted[[0, *nodes], [*nodes, 0]] = True
         while True:
             added = self._add_arcs(wanted)
@@ -82,13 +83,13 @@ class ArcRelaxation:
                 return
             solution = self._highs.getSolution()
             bound, reduced_costs = self._lagrangian_bound(np.array(solution.row_dual) * self._scale)
-            self._ledger.raise_bound(self._goal.rounded(bound), "arc relaxation")
+            self._target.raise_bound(self._goal.rounded(bound), "arc relaxation")
             history.append(max(bound, history[-1]))
             wanted = _cheapest(reduced_costs) & (reduced_costs < -_ZERO * self._scale)
             cuts = yield from self._separate(np.array(solution.col_value))
             gained = history[-1] - history[max(0, len(history) - 1 - ARC_LP.patience)]
             if not (added or len(cuts.inside)) or gained <= ARC_LP.least_progress * (
-                self._ledger.cutoff() - bound
+                self._target.cutoff() - bound
             ):
                 return
             self._add_cuts(cuts)

@@ -15,10 +15,11 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ..colgen.columns import columns_of
 from .forward import Prices
-from .goal import Goal, Ledger, route_columns
+from .goal import Goal
 from .labels import Priced
 from .pricing import Pricing
-from .steering import Steering
+from .stabilised import StabilisedMaster
+from .target import Target
 
 
 class AscentParams(NamedTuple):
@@ -47,30 +48,30 @@ class AscentParams(NamedTuple):
     first_wide_beam: int = 512
     """The wide beam at first."""
     growth: int = 2
-    """The factor of the wide beam while duals are smoothed, and of the step size when pricing finishes."""
-    step_decay: float = 0.6
-    """The factor of the step size when pricing does not finish."""
-    least_step_size: float = 0.5
-    """If the step size ends at or under this, pricing is too hard for branch and price."""
+    """The factor of the wide beam while duals are smoothed, and of the weight when pricing finishes."""
+    weight_decay: float = 0.6
+    """The factor of the master's weight in the smoothed duals, when pricing does not finish."""
+    least_weight: float = 0.5
+    """If that weight ends at or under this, pricing is too hard for branch and price."""
 
 
 ASCENT = AscentParams()
 
 
 class Ascent:
-    def __init__(self, goal: Goal, pricing: Pricing, ledger: Ledger, duals: FloatArray) -> None:
+    def __init__(self, goal: Goal, pricing: Pricing, target: Target, duals: FloatArray) -> None:
         self.duals, self.count_dual, self.bound = duals, 0.0, -math.inf
         """The best so far."""
         self.relaxed_duals = duals
         self.routes = columns_of()
         """The legal routes that the master holds."""
-        self._goal, self._pricing, self._ledger = goal, pricing, ledger
+        self._goal, self._pricing, self._target = goal, pricing, target
         pricing.set_costs(goal.costs)
 
     def relaxed(self) -> Iterator[None]:
-        steering, history = Steering(self._goal, self.duals, 0.0), []
+        master, history = StabilisedMaster(self._goal, self.duals, 0.0), []
         while not self._close() and len(history) < ASCENT.most_relaxed_rounds:
-            duals = steering.prizes
+            duals = master.duals
             if self._goal.counts_routes:
                 # With free arcs nearly every label is worth keeping. Coarse duals make most of them tie.
                 grain = self._typical() / ASCENT.grains
@@ -79,75 +80,75 @@ class Ascent:
             self._record(duals, priced, "ng-route relaxation")
             self.relaxed_duals = self.duals
             history.append(self.bound)
-            steering.step(priced.routes, self._typical())
+            master.step(priced.routes, self._typical())
             if (
                 self._stalled(history, ASCENT.relaxed_patience)
-                and steering.error < ASCENT.master_error * self._gap()
+                and master.pricing_error < ASCENT.master_error * self._gap()
             ):
                 return
             yield
 
     def exact(self) -> Generator[None, None, bool]:
         """False if pricing cannot finish near the best duals, even at its widest."""
-        steering, history = Steering(self._goal, self.duals, self.count_dual), [self.bound]
-        steering.add(route_columns(self._ledger.plan() + self._ledger.routes()))
-        step_size, beam, widest = 1.0, ASCENT.first_wide_beam, self._pricing.widest_beam
+        master, history = StabilisedMaster(self._goal, self.duals, self.count_dual), [self.bound]
+        master.add(self._target.first_columns())
+        weight, beam, widest = 1.0, ASCENT.first_wide_beam, self._pricing.widest_beam
         while not self._close():
-            yield from self._quick_rounds(steering, max(ASCENT.quick_beam, beam // ASCENT.beam_ratio))
-            complete = self._close() or (yield from self._wide_round(steering, step_size, beam))
-            self.routes = steering.routes
+            yield from self._quick_rounds(master, max(ASCENT.quick_beam, beam // ASCENT.beam_ratio))
+            complete = self._close() or (yield from self._wide_round(master, weight, beam))
+            self.routes = master.routes
             history.append(self.bound)
             if self._stalled(history, ASCENT.exact_patience) and (
-                beam == widest or (complete and step_size == 1)
+                beam == widest or (complete and weight == 1)
             ):
-                return step_size > ASCENT.least_step_size
-            if not complete or step_size < 1:
+                return weight > ASCENT.least_weight
+            if not complete or weight < 1:
                 beam = min(ASCENT.growth * beam, widest)
-            step_size = min(1.0, ASCENT.growth * step_size) if complete else ASCENT.step_decay * step_size
+            weight = min(1.0, ASCENT.growth * weight) if complete else ASCENT.weight_decay * weight
         return True
 
-    def _quick_rounds(self, steering: Steering, beam: int) -> Iterator[None]:
+    def _quick_rounds(self, master: StabilisedMaster, beam: int) -> Iterator[None]:
         for _ in range(ASCENT.quick_rounds):
-            prices = Prices.without_cuts(steering.prizes, steering.count_price)
+            prices = Prices.without_cuts(master.duals, master.count_dual)
             relaxed = yield from self._pricing.relaxed(prices.duals, prices.threshold)
             priced = yield from self._pricing.within_beam(prices, relaxed, beam)
             self._record(prices.duals, priced, "set partitioning LP")
             if self._close():
                 return
-            steering.rebalance(relaxed.routes, self._typical())
-            steering.step(priced.routes, self._typical())
+            master.rebalance(relaxed.routes, self._typical())
+            master.step(priced.routes, self._typical())
             yield
 
-    def _wide_round(self, steering: Steering, step_size: float, beam: int) -> Generator[None, None, bool]:
-        """Price `step_size` of the way from the best duals to the master's. True if it was exact."""
-        duals = self.duals + step_size * (steering.prizes - self.duals)
-        threshold = self.count_dual + step_size * (steering.count_price - self.count_dual)
+    def _wide_round(self, master: StabilisedMaster, weight: float, beam: int) -> Generator[None, None, bool]:
+        """Price `weight` of the way from the best duals to the master's. True if it was exact."""
+        duals = self.duals + weight * (master.duals - self.duals)
+        threshold = self.count_dual + weight * (master.count_dual - self.count_dual)
         relaxed = yield from self._pricing.relaxed(duals, -math.inf)
         priced = yield from self._pricing.within_beam(Prices.without_cuts(duals, threshold), relaxed, beam)
         self._record(duals, priced, "set partitioning LP")
-        steering.add(priced.routes)
+        master.add(priced.routes)
         return priced.complete
 
     def _record(self, duals: FloatArray, priced: Priced, source: str) -> None:
         bound = self._goal.lagrangian_bound(duals, priced.least_reduced_cost)
-        self._ledger.raise_beyond(bound, min(priced.least_reduced_cost, 0.0), source)
+        self._target.raise_beyond(bound, min(priced.least_reduced_cost, 0.0), source)
         if bound > self.bound:
             self.duals, self.bound, self.count_dual = (
                 duals,
                 bound,
-                min(priced.least_reduced_cost, self._ledger.cutoff()),
+                min(priced.least_reduced_cost, self._target.cutoff()),
             )
-            self._ledger.raise_bound(self._goal.rounded(bound), source)
+            self._target.raise_bound(self._goal.rounded(bound), source)
 
     def _typical(self) -> float:
-        return self._ledger.cutoff() / len(self.duals)
+        return self._target.cutoff() / len(self.duals)
 
     def _gap(self) -> float:
-        return self._ledger.cutoff() - self.bound
+        return self._target.cutoff() - self.bound
 
     def _close(self) -> bool:
         """Whether the rest is best left to the simplex method."""
-        cutoff = self._ledger.cutoff()
+        cutoff = self._target.cutoff()
         return self._goal.prunes(self.bound, cutoff) or self._gap() < ASCENT.final_gap * cutoff
 
     def _stalled(self, history: list[float], rounds: int) -> bool:

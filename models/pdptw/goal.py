@@ -8,7 +8,6 @@ all: the masters only look for good ones, and no bound depends on a master havin
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -24,35 +23,6 @@ _FINEST = 5e-13
 """The least relative gap that the LPs can close."""
 _SUMS_IN_A_GAP = 8
 """The least gap must leave room for the rounding of this many sums along a route."""
-
-
-class Ledger(Protocol):
-    """Where a proof learns of plans, and records what it finds."""
-
-    def cutoff(self) -> float:
-        """The best plan's value on this objective."""
-        ...
-
-    def plan(self) -> list[Nodes]:
-        """The best plan's routes, if there is one."""
-        ...
-
-    def routes(self) -> list[Nodes]:
-        """Other good routes."""
-        ...
-
-    def raise_bound(self, value: float, source: str) -> None: ...
-    def raise_beyond(self, value: float, slope: float, source: str) -> None:
-        """`value` is a bound, and changes by no less than `slope` for each route beyond the goal's most."""
-        ...
-
-    def illegal_prefix(self, route: Nodes) -> Nodes:
-        """The route from the depot up to where the checker refuses it. Empty if it does not."""
-        ...
-
-    def offer(self, routes: Sequence[Nodes]) -> None: ...
-    def collect(self, routes: Sequence[Nodes]) -> None: ...
-    def note(self, sentence: str) -> None: ...
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from ...core.deadline import Deadline
 from ...instances.pdptw.instance import Nodes
 from .arc_lp import ArcRelaxation
 from .ascent import Ascent
-from .goal import Goal, Ledger
+from .goal import Goal
 from .graph import Graph
 from .pricing import Pricing
+from .target import Target
 from .tree import CAPPED, Tree
 
 _RESTART_RATIO = 8
@@ -24,29 +25,29 @@ class Prover:
         self._pricing, self._deadline = Pricing(graph), deadline
         self._ascent: Ascent | None = None
 
-    def prove(self, goal: Goal, ledger: Ledger) -> Iterator[None]:
-        """Ends when the ledger's cutoff is proved optimal, or when a memory cap is reached."""
-        if self._ascent is None and not goal.counts_routes and ledger.cutoff() > 0:
-            yield from ArcRelaxation(goal, ledger, self._deadline).rounds()
-        while (cutoff := ledger.cutoff()) > 0:
-            for _ in self._attempt(goal, ledger):
+    def prove(self, goal: Goal, target: Target) -> Iterator[None]:
+        """Ends when the target's cutoff is proved optimal, or when a memory cap is reached."""
+        if self._ascent is None and not goal.counts_routes and target.cutoff() > 0:
+            yield from ArcRelaxation(goal, target, self._deadline).rounds()
+        while (cutoff := target.cutoff()) > 0:
+            for _ in self._attempt(goal, target):
                 yield
-                if ledger.cutoff() < cutoff / _RESTART_RATIO:
+                if target.cutoff() < cutoff / _RESTART_RATIO:
                     break
-            if ledger.cutoff() >= cutoff / _RESTART_RATIO:
+            if target.cutoff() >= cutoff / _RESTART_RATIO:
                 return
             self._ascent = None
 
-    def _attempt(self, goal: Goal, ledger: Ledger) -> Iterator[None]:
+    def _attempt(self, goal: Goal, target: Target) -> Iterator[None]:
         start = self._ascent.relaxed_duals if self._ascent else goal.first_duals
-        self._ascent = ascent = Ascent(goal, self._pricing, ledger, start)
+        self._ascent = ascent = Ascent(goal, self._pricing, target, start)
         yield from ascent.relaxed()
         priceable = yield from ascent.exact()
-        ledger.collect([tuple(nodes) for nodes in ascent.routes.lists()])
+        target.pool.add([tuple(nodes) for nodes in ascent.routes.lists()])
         if not priceable:
-            ledger.note(CAPPED)
-        elif not goal.prunes(ascent.bound, ledger.cutoff()):
-            tree = Tree(goal, self._pricing, ledger, self._deadline)
+            target.incumbent.note(CAPPED)
+        elif not goal.prunes(ascent.bound, target.cutoff()):
+            tree = Tree(goal, self._pricing, target, self._deadline)
             yield from tree.search(ascent.duals, ascent.count_dual, ascent.bound, ascent.routes)
 
 

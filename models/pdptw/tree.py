@@ -12,12 +12,14 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ...core.deadline import Deadline
 from ...core.rounding import RELATIVE_TOLERANCE
+from ...instances.pdptw.schedule import illegal_prefix
 from ..colgen.columns import Columns
 from .branching import ArcDecision, Decision, restricted, splits
 from .forward import Prices
-from .goal import Goal, Ledger, resolution, route_columns
+from .goal import Goal, resolution
 from .master import MOST_CUTS, RouteMaster, violated_cuts
 from .pricing import Pricing
+from .target import Target
 
 CAPPED = "Exact pricing reached its memory cap, which weakens the bound."
 _IMPRECISE = "The LP ran out of precision, which weakens the bound. Make the largest numbers smaller."
@@ -65,12 +67,12 @@ class _Branch:
 
 
 class Tree:
-    def __init__(self, goal: Goal, pricing: Pricing, ledger: Ledger, deadline: Deadline) -> None:
+    def __init__(self, goal: Goal, pricing: Pricing, target: Target, deadline: Deadline) -> None:
         # Plans that use an arc above the cutoff are a closed branch from the start.
-        self._closed_bound = cutoff = ledger.cutoff()
+        self._closed_bound = cutoff = target.cutoff()
         self._goal = replace(goal, costs=np.where(goal.costs > cutoff, np.inf, goal.costs))
         self._typical = cutoff / len(goal.costs)
-        self._pricing, self._ledger, self._deadline = pricing, ledger, deadline
+        self._pricing, self._target, self._deadline = pricing, target, deadline
         # The gap that counts as closed stops growing with the value, so large values need finer duals.
         closed = max(resolution(cutoff, len(goal.costs)), goal.step / 2)
         sharpness = max(1.0, RELATIVE_TOLERANCE / 2 * cutoff / closed)
@@ -86,7 +88,7 @@ class Tree:
         """From the duals, bound and routes of an ascent."""
         pickups, deliveries = np.split(stop_duals[1:], 2)
         self._split = (pickups - deliveries) / 2
-        self._master.add(routes.joined(route_columns(self._ledger.plan() + self._ledger.routes())))
+        self._master.add(routes.joined(self._target.first_columns()))
         self._open.append(self._branch(bound, (), np.append(pickups + deliveries, count_dual)))
         while 0 < len(self._open) < TREE.most_branches:
             branch = heapq.heappop(self._open)
@@ -99,7 +101,7 @@ class Tree:
                 heapq.heappush(self._open, child)
             self._report(math.inf)
         if self._open:
-            self._ledger.note("The search tree reached its memory cap.")
+            self._target.incumbent.note("The search tree reached its memory cap.")
 
     def _explore(self, branch: _Branch) -> Generator[None, None, list[_Branch] | None]:
         """The branch's children; None if the search cannot go on."""
@@ -115,7 +117,7 @@ class Tree:
             if not choices:
                 return self._take_plan(branch)
             gained, before = master.objective - before, master.objective
-            if gained < TREE.least_cut_gain * (self._ledger.cutoff() - before) or not self._cut():
+            if gained < TREE.least_cut_gain * (self._target.cutoff() - before) or not self._cut():
                 decisions = self._strong_branching(choices, before, branch)
                 return [
                     self._branch(branch.bound, (*branch.decisions, each), branch.duals) for each in decisions
@@ -125,9 +127,10 @@ class Tree:
     def _take_plan(self, branch: _Branch) -> list[_Branch]:
         """Offer the LP's whole routes. Limits are widened, so one may be illegal: branch on its arcs then."""
         routes = [tuple(nodes) for nodes in self._master.routes.take(self._master.values > 0.5).lists()]
-        prefix = min(filter(None, map(self._ledger.illegal_prefix, routes)), key=len, default=None)
+        prefixes = (illegal_prefix(self._target.instance, nodes) for nodes in routes)
+        prefix = min(filter(None, prefixes), key=len, default=None)
         if prefix is None:
-            self._ledger.offer(routes)
+            self._target.incumbent.offer_if_legal(routes)
             return []
         children, decisions = [], branch.decisions
         for tail, head in pairwise(prefix):
@@ -148,7 +151,7 @@ class Tree:
             master.box(centre, width)
             if not master.solve(self._deadline):
                 if not self._deadline.expired():
-                    self._ledger.note(_IMPRECISE)
+                    self._target.incumbent.note(_IMPRECISE)
                 return False
             master.trim()
             prices = self._prices()
@@ -166,10 +169,10 @@ class Tree:
                     centre, width = master.duals, TREE.box_growth * width
                 elif priced.complete:
                     if master.boxed:
-                        self._ledger.note(_IMPRECISE)
+                        self._target.incumbent.note(_IMPRECISE)
                     return not master.boxed
                 else:
-                    self._ledger.note(CAPPED)
+                    self._target.incumbent.note(CAPPED)
                     return False
             yield
 
@@ -211,12 +214,12 @@ class Tree:
         return _Branch((self._goal.rounded(bound), -len(decisions)), bound, decisions, duals)
 
     def _pruned(self, branch: _Branch) -> bool:
-        return self._goal.prunes(branch.bound, self._ledger.cutoff())
+        return self._goal.prunes(branch.bound, self._target.cutoff())
 
     def _report(self, bound: float, branch: _Branch | None = None) -> None:
         """`bound` is that of the branch being explored."""
         least = min(bound, self._closed_bound, self._open[0].bound if self._open else math.inf)
         at_root = branch is not None and not branch.decisions and not len(self._master.cuts)
-        self._ledger.raise_bound(
+        self._target.raise_bound(
             self._goal.rounded(least), "set partitioning LP" if at_root else "branch and price"
         )

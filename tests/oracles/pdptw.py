@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from tightgap.hybrid.pdptw import proving
 from tightgap.instances.pdptw import PdptwInstance
 from tightgap.models.pdptw import ascent, exact, labels, master, pricing, relaxed, tree
 from tightgap.models.pdptw.branching import ArcDecision
@@ -173,9 +174,8 @@ def force(monkeypatch, seed):
         (0.8, "models.pdptw.arc_lp.ArcRelaxation.rounds", lambda _: iter(())),
         (0.6, "hybrid.pdptw.proving.incompatible_requests", lambda _: [1]),
         (0.5, "models.pdptw.tree.Tree._explore", _branching_early(rng)),
-        (0.3, "hybrid.pdptw.board._POOL_STOPS", 10),
+        (0.3, "models.pdptw.pool._MOST_STOPS", 10),
         (0.3, "hybrid.pdptw.compression._LEAST_FACTOR", math.inf),
-        (0.05, "hybrid.pdptw.proving.MOST_REQUESTS", 0),
     ):
         if rng.random() < chance:
             monkeypatch.setattr(f"tightgap.{name}", value)
@@ -191,6 +191,7 @@ def force(monkeypatch, seed):
         (0.5, tree, "TREE", {"cuts_per_round": 0}),
         (0.2, tree, "TREE", {"most_branches": 3}),
         (0.5, master, "MASTER", {"kept_columns": 0}),
+        (0.05, proving, "PROOFS", {"most_requests": 0}),
     ):
         if rng.random() < chance:
             monkeypatch.setattr(module, name, getattr(module, name)._replace(**changes))

@@ -15,9 +15,11 @@ from tightgap.heuristics.pdptw.insertion import insert_all
 from tightgap.heuristics.pdptw.plan import network_of, plan_of
 from tightgap.heuristics.pdptw.simple import simple_routes
 from tightgap.heuristics.pdptw.time_warp import WARPED_VISIT, insert_late
+from tightgap.hybrid.engine.incumbent import Incumbent
 from tightgap.hybrid.engine.run import Run
-from tightgap.hybrid.pdptw.board import Board
+from tightgap.hybrid.pdptw.encoding import RouteEncoding
 from tightgap.hybrid.pdptw.recombining import recombine
+from tightgap.models.pdptw.pool import RoutePool
 
 
 def length_if_legal(instance, routes):
@@ -138,11 +140,22 @@ def test_the_search_reaches_the_proved_optimum(objective):
     )
 
 
+def test_compression_leaves_a_bound_on_the_fleet_as_it_is():
+    instance = tightgap.generate("pdptw", 8)
+    instance = replace(instance, distance=1e12 * (instance.distance > 30) + (instance.distance > 20) / 64)
+    encoding = RouteEncoding(instance)
+    incumbent = Incumbent(Run(instance, Deadline()), encoding)
+    incumbent.raise_bound("vehicles", 3, "a clique")
+    assert encoding.true_bound(3) >= 1e12
+    assert incumbent.bound("vehicles") == 3
+
+
 def test_recombination_joins_routes_from_the_pool():
     instance = tightgap.generate("pdptw", 25, 2)
     best = tightgap.solve(instance, method="exact", threads=1)
-    board = Board(Run(instance, Deadline()))
-    board.offer([(pickup, pickup + 25) for pickup in range(1, 26)])
-    board.collect(tuple(instance.index[stop] for stop in route["stops"]) for route in best.solution["routes"])
-    recombine(board, Deadline(30))
-    assert board.run.values == pytest.approx([item.value for item in best.objectives])
+    incumbent, pool = Incumbent(Run(instance, Deadline()), RouteEncoding(instance)), RoutePool(instance)
+    incumbent.offer([(pickup, pickup + 25) for pickup in range(1, 26)])
+    pool.add(tuple(instance.index[stop] for stop in route["stops"]) for route in best.solution["routes"])
+    recombine(incumbent, pool, Deadline(30))
+    incumbent.run.collect(at_once=True)
+    assert incumbent.run.values == pytest.approx([item.value for item in best.objectives])
