@@ -12,13 +12,21 @@ from ...instances.crew.checker import check_duty
 from ...instances.rules.duty import DutyRules
 
 Duties = list[list[int]]
-_DRIVERS_ASKED = 8
-"""For each trip, of those who wait at its first stop."""
-_TRIPS_CHECKED = 40_000
-"""The work that mending may take: trips in all the duties that it tries."""
 
 
-class _Shift(NamedTuple):
+class GreedyParams(NamedTuple):
+    """Limits on the work, which is done whatever the deadline."""
+
+    drivers_asked: int = 8
+    """For each trip, how many of the drivers who wait at its first stop are tried, latest first."""
+    repair_budget: int = 40_000
+    """The trips in all the duties that the repair may check."""
+
+
+PARAMS = GreedyParams()
+
+
+class _PartialDuty(NamedTuple):
     """A duty so far. Times are seconds."""
 
     trips: tuple[int, ...]
@@ -35,64 +43,64 @@ def simple_duties(instance: CrewInstance) -> Duties | None:
     Each trip must be within the upper limits of a duty by itself.
     """
     duties, limits = _chains(instance), duty_limits(instance)
-    mender = _Mender(instance, duties)
-    if (limits.break_required or limits.min_spread) and not mender.complete():
+    repair = _Repair(instance, duties)
+    if (limits.break_required or limits.min_spread) and not repair.complete():
         return None
-    return duties if instance.crews is None or mender.reach(instance.crews) else None
+    return duties if instance.crews is None or repair.reach(instance.crews) else None
 
 
 def _chains(instance: CrewInstance) -> Duties:
     """Give each trip to a driver who waits at its first stop, or to a new one. No duty passes a limit."""
     trips, limits = instance.trips, duty_limits(instance)
-    shifts: list[_Shift] = []
+    duties: list[_PartialDuty] = []
     driving: list[tuple[int, int]] = []
     waiting: dict[str, list[int]] = defaultdict(list)
     for number, trip in enumerate(trips):
         while driving and driving[0][0] <= trip.start:
             driver = heapq.heappop(driving)[1]
-            waiting[trips[shifts[driver].trips[-1]].end_stop].append(driver)
+            waiting[trips[duties[driver].trips[-1]].end_stop].append(driver)
         queue = waiting[trip.start_stop]
-        for place in range(len(queue) - 1, max(0, len(queue) - _DRIVERS_ASKED) - 1, -1):
-            shift = shifts[queue[place]]
-            if trip.start - trips[shift.trips[0]].start + limits.signing > limits.max_spread:
+        for place in range(len(queue) - 1, max(0, len(queue) - PARAMS.drivers_asked) - 1, -1):
+            duty = duties[queue[place]]
+            if trip.start - trips[duty.trips[0]].start + limits.signing > limits.max_spread:
                 del queue[place]
-            elif longer := _extended(instance, limits, shift, number):
-                shifts[driver := queue.pop(place)] = longer
+            elif longer := _extended(instance, limits, duty, number):
+                duties[driver := queue.pop(place)] = longer
                 break
         else:
-            driver, length = len(shifts), trip.end - trip.start
-            shifts.append(_Shift((number,), limits.signing + length, length, length, 0, False))
+            driver, length = len(duties), trip.end - trip.start
+            duties.append(_PartialDuty((number,), limits.signing + length, length, length, 0, False))
         heapq.heappush(driving, (trip.end, driver))
-    return [list(shift.trips) for shift in shifts]
+    return [list(duty.trips) for duty in duties]
 
 
-def _extended(instance: CrewInstance, limits: Limits, shift: _Shift, number: int) -> _Shift | None:
-    """The shift with one more trip from the stop where it is, if that is legal.
+def _extended(instance: CrewInstance, limits: Limits, duty: _PartialDuty, number: int) -> _PartialDuty | None:
+    """The duty with one more trip from the stop where it is, if that is legal.
 
     A required break comes first, so only a duty of one trip can lack it.
     """
     rules, trips = instance.rules.duty, instance.trips
-    last, trip = trips[shift.trips[-1]], trips[number]
+    last, trip = trips[duty.trips[-1]], trips[number]
     gap, length = trip.start - last.end, trip.end - trip.start
     rests, split = gap >= limits.min_break, gap >= limits.min_split
-    work, stretch = shift.work + length + (0 if split else gap), length + (0 if rests else shift.stretch)
+    work, stretch = duty.work + length + (0 if split else gap), length + (0 if rests else duty.stretch)
     other_vehicle = last.block and trip.block and last.block != trip.block
     other_line = last.route and trip.route and last.route != trip.route
     if (
-        trip.end - trips[shift.trips[0]].start + limits.signing > limits.max_spread
+        trip.end - trips[duty.trips[0]].start + limits.signing > limits.max_spread
         or work > limits.max_work
         or stretch > limits.max_stretch
-        or shift.driving + length > limits.max_driving
-        or shift.splits + split > limits.max_splits
-        or (limits.break_required and not (shift.rested or rests))
+        or duty.driving + length > limits.max_driving
+        or duty.splits + split > limits.max_splits
+        or (limits.break_required and not (duty.rested or rests))
         or gap < round(60 * rules.min_connection)
         or (other_vehicle and gap < limits.vehicle_change)
         or (other_line and not _lines_mix(rules, last.route, trip.route))
         or (instance.successions is not None and (last.id, trip.id) not in instance.successions)
     ):
         return None
-    driving, splits = shift.driving + length, shift.splits + split
-    return _Shift((*shift.trips, number), work, driving, stretch, splits, shift.rested or rests)
+    driving, splits = duty.driving + length, duty.splits + split
+    return _PartialDuty((*duty.trips, number), work, driving, stretch, splits, duty.rested or rests)
 
 
 def _lines_mix(rules: DutyRules, line: str, other: str) -> bool:
@@ -100,18 +108,18 @@ def _lines_mix(rules: DutyRules, line: str, other: str) -> bool:
     return rules.change_line and (grouped or not rules.line_groups)
 
 
-class _Mender:
-    """Mends `duties` in place, with a fixed amount of work."""
+class _Repair:
+    """Repairs `duties` in place, with a fixed amount of work."""
 
     def __init__(self, instance: CrewInstance, duties: Duties) -> None:
         self._instance, self._duties, self._limits = instance, duties, duty_limits(instance)
-        self._budget = _TRIPS_CHECKED
+        self._budget = PARAMS.repair_budget
 
     def complete(self) -> bool:
         """Give each duty that lacks a break, or is too short, a part of another. False if that fails."""
         duties = self._duties
         for slot, duty in enumerate(duties):
-            if duty and self._lacks(duty) and not self._borrow(slot):
+            if duty and self._has_deficit(duty) and not self._borrow(slot):
                 return False
         duties[:] = filter(None, duties)
         return True
@@ -121,7 +129,9 @@ class _Mender:
         duties, slot = self._duties, 0
         while slot < len(duties) < count:
             # Either part of a legal duty is within all upper limits.
-            parts = next((pair for pair in _cuts(duties[slot]) if not any(map(self._lacks, pair))), None)
+            parts = next(
+                (pair for pair in _cuts(duties[slot]) if not any(map(self._has_deficit, pair))), None
+            )
             if parts:
                 duties[slot] = parts[0]
                 duties.append(parts[1])
@@ -139,12 +149,13 @@ class _Mender:
                 continue
             for kept, lent in ([], lender), *_cuts(lender), *(pair[::-1] for pair in _cuts(lender)):
                 self._budget -= 1
-                if not (kept and self._lacks(kept)) and self._is_legal(joined := sorted(duty + lent)):
+                if not (kept and self._has_deficit(kept)) and self._is_legal(joined := sorted(duty + lent)):
                     duties[slot], duties[other] = joined, kept
                     return True
         return False
 
-    def _lacks(self, duty: list[int]) -> bool:
+    def _has_deficit(self, duty: list[int]) -> bool:
+        """Whether it is too short, or lacks a required break."""
         limits, trips = self._limits, [self._instance.trips[trip] for trip in duty]
         gaps = (after.start - before.end for before, after in pairwise(trips))
         return trips[-1].end - trips[0].start + limits.signing < limits.min_spread or (

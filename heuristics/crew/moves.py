@@ -1,6 +1,7 @@
-"""The one move of the search: two duties exchange a run of trips.
+"""The one move of the search: two duties exchange a segment of consecutive trips (a cross exchange).
 
-Either run may be empty or reach its duty's end, so this also moves trips, swaps tails, joins and cuts duties.
+Either segment may be empty or reach its duty's end, so this also relocates trips, swaps tails, and joins and
+cuts duties.
 """
 
 from typing import NamedTuple
@@ -14,16 +15,37 @@ from ...instances.crew.arrays import DutyData
 from ...instances.crew.evaluation import measure, missing_time
 from .plan import Plan, adopt
 
-_NEAR = 24
+_NO_DUTY = 3
+"""More bad links than the two that a segment's ends can make."""
+
+
+class MoveParams(NamedTuple):
+    """How exchanges are drawn. Each links one trip to another, so that they follow each other in a duty."""
+
+    neighbours: int = 24
+    """How many of the nearest legal successors, and predecessors, are listed for each trip."""
+    neighbour_probability: float = 0.75
+    """How often the other trip is one of those, and not any within a spread."""
+    tails_below: float = 0.3
+    """A uniform draw below this swaps the duties' whole tails."""
+    forward_below: float = 0.65
+    """Otherwise, one below this exchanges segments after the new link, and any other segments before it."""
+    max_growth: int = 12
+    """Segments grow by fewer trips than this, beyond what keeps them in order, and mostly by very few."""
+    cut_segment_probability: float = 0.5
+    """How often a new duty takes a segment of random length, and not a whole tail."""
+
+
+PARAMS = MoveParams()
 
 
 class Neighbours(NamedTuple):
-    trips: IntArray  # (2, trips, _NEAR) the nearest trips that may follow each, and that may precede it
+    trips: IntArray  # (2, trips, neighbours) the nearest trips that may follow each, and that may precede it
     found: IntArray  # (2, trips)
     reach: IntArray  # (2, trips) how many places further the trips within one spread go
 
 
-class Run(NamedTuple):
+class Segment(NamedTuple):
     """Positions `first` up to `last` of the duty in `slot`."""
 
     slot: int
@@ -36,15 +58,14 @@ class Outcome(NamedTuple):
 
     length: int
     cost: float
-    breach: int
+    violation: int
 
 
 @kernel
 def neighbours_of(data: DutyData) -> Neighbours:
     size = len(data.start)
-    near = Neighbours(
-        np.zeros((2, size, _NEAR), np.int64), np.zeros((2, size), np.int64), np.zeros((2, size), np.int64)
-    )
+    nearest = np.zeros((2, size, PARAMS.neighbours), np.int64)
+    near = Neighbours(nearest, np.zeros((2, size), np.int64), np.zeros((2, size), np.int64))
     for back in range(2):
         for trip in range(size):
             if back:
@@ -57,7 +78,7 @@ def neighbours_of(data: DutyData) -> Neighbours:
                 if missing_time(data, min(trip, other), max(trip, other)) <= 0:
                     near.trips[back, trip, near.found[back, trip]] = other
                     near.found[back, trip] += 1
-                    if near.found[back, trip] == _NEAR:
+                    if near.found[back, trip] == PARAMS.neighbours:
                         break
     return near
 
@@ -71,10 +92,10 @@ def _position(plan: Plan, slot: int, trip: int) -> int:
 
 
 @inlined
-def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tuple[Run, Run]:
-    """An exchange that links `trip` to a neighbour. Both runs are in one slot if there is none."""
+def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tuple[Segment, Segment]:
+    """An exchange that links `trip` to a neighbour. Both segments are in one slot if there is none."""
     back, other = below(random, 2), trip
-    if near.found[back, trip] and uniform(random) < 0.75:
+    if near.found[back, trip] and uniform(random) < PARAMS.neighbour_probability:
         other = near.trips[back, trip, below(random, near.found[back, trip])]
     elif near.reach[back, trip]:
         other = trip + (1 - 2 * back) * (1 + below(random, near.reach[back, trip]))
@@ -82,11 +103,11 @@ def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tup
     cut, other_cut = _position(plan, early, min(trip, other)) + 1, _position(plan, late, max(trip, other))
     end, other_end = int(plan.length[early]), int(plan.length[late])
     kind = uniform(random)
-    if kind < 0.3:
-        return Run(early, cut, end), Run(late, other_cut, other_end)
-    # The runs grow from the new link, in order of time, so that they cover about the same hours.
-    steps = int(uniform(random) ** 2 * 12)
-    if kind < 0.65:
+    if kind < PARAMS.tails_below:
+        return Segment(early, cut, end), Segment(late, other_cut, other_end)
+    # The segments grow from the new link, in order of time, so that they cover about the same hours.
+    steps = int(uniform(random) ** 2 * PARAMS.max_growth)
+    if kind < PARAMS.forward_below:
         last, other_last = cut, other_cut + 1
         while steps > 0 or (last < end and plan.trips[early, last] < plan.trips[late, other_last - 1]):
             if last < end and (
@@ -96,7 +117,7 @@ def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tup
             elif other_last < other_end:
                 other_last += 1
             steps -= 1
-        return Run(early, cut, last), Run(late, other_cut, other_last)
+        return Segment(early, cut, last), Segment(late, other_cut, other_last)
     first, other_first = cut - 1, other_cut
     while steps > 0 or (other_first > 0 and plan.trips[late, other_first - 1] > plan.trips[early, first]):
         if other_first > 0 and (
@@ -106,39 +127,39 @@ def propose(plan: Plan, near: Neighbours, trip: int, random: RandomState) -> tup
         elif first > 0:
             first -= 1
         steps -= 1
-    return Run(early, first, cut), Run(late, other_first, other_cut)
+    return Segment(early, first, cut), Segment(late, other_first, other_cut)
 
 
 @inlined
-def propose_cut(plan: Plan, trip: int, unused: int, random: RandomState) -> tuple[Run, Run]:
-    """An exchange that starts a duty, in the slot `unused`, with a run from `trip` on."""
+def propose_cut(plan: Plan, trip: int, empty_slot: int, random: RandomState) -> tuple[Segment, Segment]:
+    """An exchange that starts a duty, in `empty_slot`, with a segment from `trip` on."""
     slot = plan.duty_of[trip]
     first, last = _position(plan, slot, trip), int(plan.length[slot])
-    if uniform(random) < 0.5:
+    if uniform(random) < PARAMS.cut_segment_probability:
         last = first + 1 + below(random, last - first)
-    return Run(slot, first, last), Run(unused, 0, 0)
+    return Segment(slot, first, last), Segment(empty_slot, 0, 0)
 
 
 @inlined
-def bad_links(data: DutyData, plan: Plan, out: Run, into: Run) -> int:
-    """How many of the new links break a rule if `into` replaces `out`. 3 if it is no duty at all."""
+def bad_links(data: DutyData, plan: Plan, out: Segment, into: Segment) -> int:
+    """How many new links break a rule if `into` replaces `out`. `_NO_DUTY` if out of order or room."""
     length, bad = plan.length[out.slot], 0
     if length - out.last + out.first + into.last - into.first > plan.trips.shape[1]:
-        return 3
+        return _NO_DUTY
     before = plan.trips[out.slot, out.first - 1] if out.first > 0 else -1
     if into.last > into.first:
         if before >= 0:
             after = plan.trips[into.slot, into.first]
-            bad += 3 if before > after else missing_time(data, before, after) > 0
+            bad += _NO_DUTY if before > after else missing_time(data, before, after) > 0
         before = plan.trips[into.slot, into.last - 1]
     if before >= 0 and out.last < length:
         after = plan.trips[out.slot, out.last]
-        bad += 3 if before > after else missing_time(data, before, after) > 0
+        bad += _NO_DUTY if before > after else missing_time(data, before, after) > 0
     return bad
 
 
 @inner
-def evaluate(data: DutyData, plan: Plan, out: Run, into: Run, draft: IntArray) -> Outcome:
+def evaluate(data: DutyData, plan: Plan, out: Segment, into: Segment, draft: IntArray) -> Outcome:
     """Draft the duty in which `into` replaces `out`."""
     length = 0
     for slot, first, last in (
@@ -149,10 +170,10 @@ def evaluate(data: DutyData, plan: Plan, out: Run, into: Run, draft: IntArray) -
         for position in range(first, last):
             draft[length] = plan.trips[slot, position]
             length += 1
-    cost, excess, lack = measure(data, draft, length)
-    return Outcome(length, cost, excess + lack)
+    cost, excess, deficit = measure(data, draft, length)
+    return Outcome(length, cost, excess + deficit)
 
 
 @inlined
 def apply(plan: Plan, slot: int, draft: IntArray, outcome: Outcome) -> None:
-    adopt(plan, slot, draft, outcome.length, outcome.cost, outcome.breach)
+    adopt(plan, slot, draft, outcome.length, outcome.cost, outcome.violation)

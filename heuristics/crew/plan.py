@@ -10,19 +10,24 @@ from ...core.jit import inner, kernel
 from ...instances.crew.arrays import DutyData, most_trips
 from ...instances.crew.evaluation import measure
 
+_SPARE_ROOM = 4
+"""How many more trips than any legal duty an infeasible one may hold."""
+
 
 class Plan(NamedTuple):
+    """A fixed number of slots, each of which holds a duty or is empty."""
+
     trips: IntArray  # (slots, room) each duty's trips, rising
-    length: IntArray  # (slots,) 0 for an unused slot
+    length: IntArray  # (slots,) 0 for an empty slot
     duty_of: IntArray  # (trips,) -1 while unplaced
     cost: FloatArray  # (slots,)
-    breach: IntArray  # (slots,) excess plus lack, in seconds
+    violation: IntArray  # (slots,) excess plus deficit, in seconds: see `measure`
     drafts: IntArray  # (2, room) where a move builds its duties
 
 
 def plan_of(data: DutyData, duties: Sequence[Sequence[int]], slots: int) -> Plan:
     """These duties, in the first of `slots`. Trips in none of them are unplaced."""
-    room = max(most_trips(data) + 4, len(data.start) // max(1, slots) + 1, *map(len, duties))
+    room = max(most_trips(data) + _SPARE_ROOM, len(data.start) // max(1, slots) + 1, *map(len, duties))
     plan = Plan(
         np.zeros((slots, room), np.int64),
         np.zeros(slots, np.int64),
@@ -47,8 +52,8 @@ def duties_of(duty_of: IntArray) -> list[list[int]]:
 @kernel
 def _measure_all(data: DutyData, plan: Plan) -> None:
     for slot in range(len(plan.length)):
-        cost, excess, lack = measure(data, plan.trips[slot], plan.length[slot])
-        plan.cost[slot], plan.breach[slot] = cost, excess + lack
+        cost, excess, deficit = measure(data, plan.trips[slot], plan.length[slot])
+        plan.cost[slot], plan.violation[slot] = cost, excess + deficit
 
 
 @inner
@@ -64,11 +69,11 @@ def draft_with(duty: IntArray, length: int, trip: int, draft: IntArray) -> None:
 
 
 @inner
-def adopt(plan: Plan, slot: int, draft: IntArray, length: int, cost: float, breach: int) -> None:
+def adopt(plan: Plan, slot: int, draft: IntArray, length: int, cost: float, violation: int) -> None:
     """Make `draft[:length]` the duty in `slot`."""
     for position in range(length):
         plan.trips[slot, position], plan.duty_of[draft[position]] = draft[position], slot
-    plan.length[slot], plan.cost[slot], plan.breach[slot] = length, cost, breach
+    plan.length[slot], plan.cost[slot], plan.violation[slot] = length, cost, violation
 
 
 @kernel
@@ -96,7 +101,7 @@ def construct(data: DutyData, plan: Plan, first: int, last: int) -> None:
 
 @kernel
 def place_unplaced(data: DutyData, plan: Plan) -> None:
-    """Put each unplaced trip where it adds the least breach."""
+    """Put each unplaced trip where it adds the least violation."""
     draft = plan.drafts[0]
     for trip in range(len(plan.duty_of)):
         if plan.duty_of[trip] >= 0:
@@ -105,9 +110,9 @@ def place_unplaced(data: DutyData, plan: Plan) -> None:
         for slot in range(len(plan.length)):
             if plan.length[slot] < len(draft):
                 draft_with(plan.trips[slot], plan.length[slot], trip, draft)
-                _, excess, lack = measure(data, draft, plan.length[slot] + 1)
-                if chosen < 0 or excess + lack - plan.breach[slot] < least:
-                    chosen, least = slot, excess + lack - plan.breach[slot]
+                _, excess, deficit = measure(data, draft, plan.length[slot] + 1)
+                if chosen < 0 or excess + deficit - plan.violation[slot] < least:
+                    chosen, least = slot, excess + deficit - plan.violation[slot]
         _put(data, plan, chosen, trip)
 
 
@@ -115,5 +120,5 @@ def place_unplaced(data: DutyData, plan: Plan) -> None:
 def _put(data: DutyData, plan: Plan, slot: int, trip: int) -> None:
     draft, length = plan.drafts[0], plan.length[slot] + 1
     draft_with(plan.trips[slot], length - 1, trip, draft)
-    cost, excess, lack = measure(data, draft, length)
-    adopt(plan, slot, draft, length, cost, excess + lack)
+    cost, excess, deficit = measure(data, draft, length)
+    adopt(plan, slot, draft, length, cost, excess + deficit)

@@ -53,5 +53,7 @@ def mend(exchange: Exchange, search: DutySearch, duties: Duties, count: int | No
         duties = (yield from search.repair(duties, count, search.affordable(2 * moves, 0.3))) or duties
     if exchange.is_plan(duties):
         exchange.offer(duties)
-        cheaper = yield from search.improve(duties, exchange.counted, search.affordable(moves, 0.3), heat=0.1)
+        cheaper = yield from search.improve(
+            duties, exchange.counted, search.affordable(moves, 0.3), temperature_share=0.1
+        )
         exchange.offer(cheaper or duties)

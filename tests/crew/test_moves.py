@@ -33,7 +33,7 @@ def test_exchanges_keep_every_trip_and_predict_cost_and_legality():
                 assert trips == sorted(trips)
                 if trips:
                     report = check_duty(instance, "", [instance.trips[trip] for trip in trips])
-                    assert (outcome.breach == 0) == (not report.violations)
+                    assert (outcome.violation == 0) == (not report.violations)
                     assert report.violations or outcome.cost == pytest.approx(
                         report.cost, rel=1e-9, abs=1e-15
                     )

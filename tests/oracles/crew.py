@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 
 from tightgap.core.deadline import Deadline
+from tightgap.heuristics.crew import greedy
 from tightgap.instances.crew import CrewInstance
 from tightgap.instances.crew.checker import check_duty
 from tightgap.instances.rules import load_rules
@@ -254,4 +255,4 @@ def force(monkeypatch, seed):
         monkeypatch.setattr(f"tightgap.{name}", value)
     if draw.random() < 0.7:
         # The simple plan is often optimal here, and would end the run before any of that.
-        monkeypatch.setattr("tightgap.heuristics.crew.greedy._DRIVERS_ASKED", 0)
+        monkeypatch.setattr(greedy, "PARAMS", greedy.GreedyParams(drivers_asked=0))
