@@ -10,3 +10,7 @@ IntArray = NDArray[Any]
 FloatArray = NDArray[Any]
 BoolArray = NDArray[Any]
 RandomState = NDArray[np.uint64]
+RecordArray = NDArray[Any]
+"""Of a structured dtype, so that each element has named fields."""
+Record = Any
+"""One element of such an array. Kernels change its fields in place."""

@@ -10,16 +10,14 @@ from ...core.arrays import IntArray, RandomState
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import below, uniform
 from ...instances.roster.arrays import RosterArrays
+from .params import MOVES
 from .swaps import State, another, balance_shift, overtime_change, random_swap, try_swap
-
-_TURN = 32
-"""Moves tried for one driver before another is drawn."""
 
 
 class Cooling(NamedTuple):
     moves: int
     temperature: float  # seconds of overtime
-    floor: int  # no roster has less overtime than this
+    lower_bound: int  # no roster has less overtime than this
     record: int  # the overtime of the best grid so far
 
 
@@ -45,9 +43,9 @@ def anneal(data: RosterArrays, state: State, rng: RandomState, cooling: Cooling,
     for balance in state.balance:
         overtime, net = overtime + max(balance, 0), net + balance
     for move in range(cooling.moves if drivers > 1 else 0):
-        if overtime <= cooling.floor:
+        if overtime <= cooling.lower_bound:
             break
-        if move % _TURN == 0:
+        if move % MOVES.moves_per_driver == 0:
             driver = _next_driver(state, rng, net)
         swap = random_swap(
             data, state, rng, driver, another(rng, driver, drivers), below(rng, len(data.week))
@@ -68,10 +66,10 @@ def anneal(data: RosterArrays, state: State, rng: RandomState, cooling: Cooling,
 
 @inlined
 def _next_driver(state: State, rng: RandomState, net: int) -> int:
-    """Half of the time, one whose balance is against the net balance: they alone make the gap."""
+    """Any driver, or the next one whose balance is against the net balance."""
     drivers = len(state.balance)
     driver = below(rng, drivers)
-    for _ in range(drivers if uniform(rng) < 0.5 else 0):
+    for _ in range(drivers if uniform(rng) < MOVES.gap_driver_chance else 0):
         if state.balance[driver] < 0 if net > 0 else state.balance[driver] > 0:
             break
         driver = driver + 1 if driver + 1 < drivers else 0

@@ -11,22 +11,10 @@ from ...instances.clock import DAY
 from ...instances.roster.arrays import Roster
 from .balance import Cooling, anneal, even_out
 from .board import Board
-from .breaches import BREACH
+from .params import MOVES, SEARCH
 from .repair import fill_day, repair
 from .swaps import State, new_state
 from .team import Recruiter
-
-_SLICE = 50_000
-"""Moves between two looks at the deadline."""
-_FILLING_MOVES = 16
-"""The moves that take as long as giving out one duty."""
-_QUENCH, _CYCLE = (0.18, 0.12, 0.05), (0.32, 0.27, 0.23, 0.19, 0.14, 0.05)
-"""Temperatures of the repair, in breaches. Kinds and days off thaw in heat, and weekly work sets in cold."""
-_EVENING_MOVES = 60
-"""For each cell of the grid."""
-_MAX_EFFORT = 32.0
-_LARGE = 400
-"""Drivers, from which a try at the bound takes long enough to want a good roster before it."""
 
 
 class Search:
@@ -44,8 +32,9 @@ class Search:
         """With drivers to spare, a legal roster comes almost at once. Often one at the bound does too."""
         fewest = self._board.fewest_drivers
         if self._board.best is None:
-            yield from self._attempt(self._recruiter.fresh(fewest + fewest // 8))
-        for drivers in (fewest + fewest // 64, fewest) if fewest > _LARGE else (fewest,):
+            yield from self._attempt(self._recruiter.fresh(fewest + fewest // SEARCH.drivers_per_spare))
+        nearly = fewest + fewest // SEARCH.drivers_per_spare_in_large
+        for drivers in (nearly, fewest) if fewest > SEARCH.large_depot else (fewest,):
             if drivers < self._drivers_to_beat():
                 yield from self._legalised(self._recruiter.fresh(drivers), may_tie=False)
 
@@ -54,7 +43,7 @@ class Search:
         with closing(self._fewer_drivers()) as drivers, closing(self._lower_cost()) as cost:
             while True:
                 if self._drivers_to_beat() > self._board.fewest_drivers:
-                    for _ in range(3):
+                    for _ in range(SEARCH.driver_steps_per_cost_step):
                         yield next(drivers)
                 if self._board.best is not None:
                     yield next(cost)
@@ -69,9 +58,9 @@ class Search:
             if (best := board.best) is not None:
                 if (yield from self._attempt(self._recruiter.resized(best, (drivers + len(best.grid)) // 2))):
                     continue
-                drivers = max(drivers, len(best.grid) - 2)
+                drivers = max(drivers, len(best.grid) - SEARCH.restart_below_best)
             yield from self._attempt(self._recruiter.fresh(drivers))
-            self._effort = min(1.4 * self._effort, _MAX_EFFORT)
+            self._effort = _grown(self._effort)
             yield
 
     def _lower_cost(self) -> Generator[None, None, None]:
@@ -81,9 +70,9 @@ class Search:
             yield from self._annealed(new_state(self._data, board.best.copy()), effort)
             if len(board.best.grid) == board.fewest_drivers:
                 state = yield from self._legalised(self._recruiter.fresh(len(board.best.grid)), may_tie=True)
-                if state is not None and not state.breaches.any():
+                if state is not None and not state.penalty.any():
                     yield from self._annealed(state, effort)
-                effort = min(1.4 * effort, _MAX_EFFORT)
+                effort = _grown(effort)
             yield
 
     def _drivers_to_beat(self) -> int:
@@ -95,11 +84,11 @@ class Search:
         while len(roster.grid) < self._drivers_to_beat():
             state = yield from self._legalised(roster, may_tie=False)
             if state is not None:
-                if not state.breaches.any():
+                if not state.penalty.any():
                     return True
-                # One more driver mends about a breach a week. Only a first plan is worth overshooting for.
-                weekly = int(state.breaches.sum()) // (BREACH * (state.breaches.shape[1] - 1))
-                more = max(more, weekly if self._board.best is None else weekly // 3)
+                # One more driver mends about a violation a week. Only a first plan is worth an overshoot.
+                weekly = int(state.penalty.sum()) // (MOVES.penalty_weight * (state.penalty.shape[1] - 1))
+                more = max(more, weekly if self._board.best is None else weekly // SEARCH.hiring_caution)
             wanted = max(len(roster.grid) + more, self._board.fewest_drivers)
             drivers = min(wanted, self._drivers_to_beat() - 1)
             if drivers <= len(roster.grid) or self._board.drafts:
@@ -113,12 +102,13 @@ class Search:
             return None
         for day, duties in enumerate(self._data.duty_count):
             fill_day(self._data, roster, self._state, day)
-            yield from self._count_work(_FILLING_MOVES * duties)
+            yield from self._count_work(SEARCH.moves_per_filled_duty * duties)
         state = new_state(self._data, roster)
         if (yield from self._repaired(state, may_tie)):
             # Posting may end the run, so the balances are made fair first, unless the deadline cuts in.
             try:
-                for moves in _slices(_EVENING_MOVES * roster.grid.size, 4 * _SLICE):
+                total = SEARCH.evening_moves_per_cell * roster.grid.size
+                for moves in _slices(total, SEARCH.balance_moves_per_step):
                     even_out(self._data, state, self._state, moves)
                     yield
             finally:
@@ -126,50 +116,58 @@ class Search:
         return state
 
     def _repaired(self, state: State, may_tie: bool) -> Generator[None, None, bool]:
-        """Cool, then heat and cool again for as long as that sets records and the attempt has a point."""
+        """Cool, then reheat for as long as that lowers the penalty and the attempt has a point."""
         board, drivers, cells = self._board, len(state.balance), state.roster.grid.size
-        stage = int(self._effort * min(40 * cells, 40_000 + 6 * cells))
-        temperatures, record = _QUENCH, int(state.breaches.sum())
+        cap = SEARCH.repair_move_cap + SEARCH.repair_move_cap_per_cell * cells
+        stage = int(self._effort * min(SEARCH.repair_moves_per_cell * cells, cap))
+        tolerated = SEARCH.hopeless_violations + drivers // SEARCH.drivers_per_hopeless_violation
+        temperatures, record = SEARCH.first_temperatures, int(state.penalty.sum())
         while record > 0:
             before = record
-            for temperature, moves in product(temperatures, list(_slices(stage, _SLICE))):
+            for temperature, moves in product(temperatures, list(_slices(stage, SEARCH.moves_per_step))):
                 if not board.fewest_drivers <= drivers < self._drivers_to_beat() + may_tie:
                     return False
                 record = min(record, repair(self._data, state, self._state, moves, temperature))
                 if record == 0:
                     return True
                 yield from self._count_work(moves)
-            stalled = temperatures is _CYCLE and record > 0.9 * before
-            hopeless = record > BREACH * self._effort * (10 + drivers // 4)
+            stalled = temperatures is SEARCH.reheating_temperatures and record > SEARCH.stall_ratio * before
+            hopeless = record > MOVES.penalty_weight * self._effort * tolerated
             if stalled or hopeless or (board.best is None and drivers < self._recruiter.most):
                 return False
-            temperatures = _CYCLE
+            temperatures = SEARCH.reheating_temperatures
         return True
 
     def _count_work(self, moves: int) -> Iterator[None]:
-        """End a step once a slice's worth of small pieces is done."""
+        """End a step once a step's worth of small pieces is done."""
         self._work += moves
-        if self._work >= _SLICE:
+        if self._work >= SEARCH.moves_per_step:
             self._work = 0
             yield
 
     def _annealed(self, state: State, effort: float) -> Iterator[None]:
         """Cool geometrically, from a random fraction of the duties' spread in work."""
-        best, floor = state.roster.copy(), self._encoding.least_overtime(len(state.balance))
+        best, lower_bound = state.roster.copy(), self._encoding.least_overtime(len(state.balance))
         record = self._encoding.overtime(best)
-        total = int(effort * 400 * best.grid.size)
-        slices = list(_slices(total, min(4 * _SLICE, total // 12 + 1)))
-        hottest = max(1.0, float(self._data.excess.clip(-DAY, DAY).std())) * 10 ** self._rng.uniform(-2, -0.3)
-        for moves, temperature in zip(slices, np.geomspace(hottest, hottest / 50, len(slices)), strict=True):
-            if record <= floor or len(best.grid) > self._drivers_to_beat():
+        total = int(effort * SEARCH.annealing_moves_per_cell * best.grid.size)
+        size = min(SEARCH.balance_moves_per_step, total // SEARCH.annealing_temperatures + 1)
+        slices = list(_slices(total, size))
+        spread = max(1.0, float(self._data.excess.clip(-DAY, DAY).std()))
+        first = spread * 10 ** self._rng.uniform(*SEARCH.start_temperature_exponents)
+        temperatures = np.geomspace(first, first / SEARCH.cooling_ratio, len(slices))
+        for moves, temperature in zip(slices, temperatures, strict=True):
+            if record <= lower_bound or len(best.grid) > self._drivers_to_beat():
                 return
-            found = anneal(
-                self._data, state, self._state, Cooling(moves, float(temperature), floor, record), best.grid
-            )
+            cooling = Cooling(moves, float(temperature), lower_bound, record)
+            found = anneal(self._data, state, self._state, cooling, best.grid)
             if found < record:
                 record = found
                 self._board.post(best)
             yield
+
+
+def _grown(effort: float) -> float:
+    return min(SEARCH.effort_growth * effort, SEARCH.max_effort)
 
 
 def _slices(moves: int, size: int) -> Iterator[int]:

@@ -8,14 +8,18 @@ from ...core.arrays import IntArray, RandomState
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import below, uniform
 from ...instances.roster.arrays import NO_LIMIT, OFF, Roster, RosterArrays
-from .breaches import sunday_breaches, week_breaches
+from .params import MOVES
+from .penalties import sunday_penalty, week_penalty
+
+SUNDAYS = -1
+"""The column of `State.penalty` for the Sundays off, after one for each week."""
 
 
 class State(NamedTuple):
     roster: Roster
     balance: IntArray  # (drivers,) seconds over the normal days
-    breaches: IntArray  # (drivers, weeks + 1) the last column is for the Sundays off
-    trial: IntArray  # (2, weeks + 1) the two drivers' breaches after the move being tried
+    penalty: IntArray  # (drivers, weeks + 1)
+    trial: IntArray  # (2, weeks + 1) the two drivers' penalties after the move being tried
     days: IntArray  # (days,) the days of that move, in order
 
 
@@ -30,18 +34,18 @@ class Swap(NamedTuple):
 def new_state(data: RosterArrays, roster: Roster) -> State:
     """The state shares `roster`'s arrays, and moves change them."""
     (drivers, days), columns = roster.grid.shape, len(data.week_start)
-    breaches = np.zeros((drivers, columns), np.int64)
-    _count_breaches(data, roster, breaches)
+    penalty = np.zeros((drivers, columns), np.int64)
+    _fill_penalties(data, roster, penalty)
     balance = data.excess[roster.grid].sum(axis=1)
-    return State(roster, balance, breaches, np.zeros((2, columns), np.int64), np.zeros(days, np.int64))
+    return State(roster, balance, penalty, np.zeros((2, columns), np.int64), np.zeros(days, np.int64))
 
 
 @kernel
-def _count_breaches(data: RosterArrays, roster: Roster, breaches: IntArray) -> None:
-    for driver in range(len(breaches)):
-        for week in range(breaches.shape[1] - 1):
-            breaches[driver, week] = week_breaches(data, roster, driver, week)
-        breaches[driver, -1] = sunday_breaches(data, roster, driver)
+def _fill_penalties(data: RosterArrays, roster: Roster, penalty: IntArray) -> None:
+    for driver in range(len(penalty)):
+        for week in range(penalty.shape[1] - 1):
+            penalty[driver, week] = week_penalty(data, roster, driver, week)
+        penalty[driver, SUNDAYS] = sunday_penalty(data, roster, driver)
 
 
 @inlined
@@ -66,16 +70,18 @@ def random_swap(
 ) -> Swap:
     """Over `day` alone, a few days around it, its week, or all days on one side of it."""
     days, week, draw = len(data.week), data.week[day], uniform(rng)
-    if draw < 0.35:
+    one_day, few_days, one_week, days_before = MOVES.swap_chances
+    if draw < one_day:
         first, end = day, day + 1
-    elif draw < 0.8:
-        first, end = day - below(rng, 4), day + 1 + below(rng, 4)
-    elif draw < 0.95:
-        first, end = data.week_start[week] - below(rng, 3), data.week_start[week + 1] - below(rng, 3)
-    elif draw < 0.975:
-        first, end = day - 56, day + 1
+    elif draw < few_days:
+        first, end = day - below(rng, MOVES.few_days), day + 1 + below(rng, MOVES.few_days)
+    elif draw < one_week:
+        first = data.week_start[week] - below(rng, MOVES.week_shift)
+        end = data.week_start[week + 1] - below(rng, MOVES.week_shift)
+    elif draw < days_before:
+        first, end = day - MOVES.longest_swap, day + 1
     else:
-        first, end = day, day + 56
+        first, end = day, day + MOVES.longest_swap
     count = 0
     for swapped in range(max(first, 0), min(end, days)):
         state.days[count] = swapped
@@ -110,16 +116,16 @@ def exchange(state: State, swap: Swap) -> None:
 
 @inner
 def try_swap(data: RosterArrays, state: State, swap: Swap, allowed: int) -> bool:
-    """Make the swap if it adds at most `allowed` breaches. Mutates `state`."""
+    """Make the swap if it adds at most `allowed` to the penalty. Mutates `state`."""
     reach = max(data.rest_reach, 0 if data.max_in_row == NO_LIMIT else data.max_in_row)
     first = int(data.week[state.days[0]])
     end = int(data.week[min(state.days[swap.length - 1] + reach, len(data.week) - 1)]) + 1
     for driver in (swap.driver, swap.other):
-        allowed += state.breaches[driver, -1]
+        allowed += state.penalty[driver, SUNDAYS]
         for week in range(first, end):
-            allowed += state.breaches[driver, week]
+            allowed += state.penalty[driver, week]
     exchange(state, swap)
-    if not recount(data, state, swap, first, end, allowed):
+    if not reevaluate(data, state, swap, first, end, allowed):
         exchange(state, swap)
         return False
     shift = balance_shift(data, state, swap)
@@ -129,24 +135,24 @@ def try_swap(data: RosterArrays, state: State, swap: Swap, allowed: int) -> bool
 
 
 @inner
-def recount(data: RosterArrays, state: State, swap: Swap, first: int, end: int, most: int) -> bool:
-    """Count the pair's breaches in weeks `first` to `end` and on Sundays. Record them if at most `most`."""
+def reevaluate(data: RosterArrays, state: State, swap: Swap, first: int, end: int, most: int) -> bool:
+    """The pair's penalties in weeks `first` to `end` and on Sundays are recorded if at most `most` in all."""
     pair = (swap.driver, swap.other)
     for week in range(first, end):
-        for side in range(2):
-            state.trial[side, week] = week_breaches(data, state.roster, pair[side], week)
-            most -= state.trial[side, week]
+        for member in range(2):
+            state.trial[member, week] = week_penalty(data, state.roster, pair[member], week)
+            most -= state.trial[member, week]
             if most < 0:
                 return False
-    for side in range(2):
-        state.trial[side, -1] = sunday_breaches(data, state.roster, pair[side])
-        most -= state.trial[side, -1]
+    for member in range(2):
+        state.trial[member, SUNDAYS] = sunday_penalty(data, state.roster, pair[member])
+        most -= state.trial[member, SUNDAYS]
     if most < 0:
         return False
-    for side in range(2):
-        state.breaches[pair[side], -1] = state.trial[side, -1]
+    for member in range(2):
+        state.penalty[pair[member], SUNDAYS] = state.trial[member, SUNDAYS]
         for week in range(first, end):
-            state.breaches[pair[side], week] = state.trial[side, week]
+            state.penalty[pair[member], week] = state.trial[member, week]
     return True
 
 

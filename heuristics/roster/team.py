@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...instances.roster.arrays import OFF, Encoding, Roster
+from .params import SEARCH
 
 
 class Recruiter:
@@ -39,9 +40,9 @@ class Recruiter:
         return np.bincount(profiles, minlength=len(self._available)) @ self._available - self._data.duty_count
 
     def _worth(self, spare: FloatArray) -> FloatArray:
-        """Of one more driver of each profile. A little noise makes each attempt differ."""
+        """Of one more driver of each profile."""
         scarcity = np.exp(spare.min() - spare)
-        return self._available @ scarcity * self._rng.uniform(1, 1.02, len(self._available))
+        return self._available @ scarcity * self._rng.uniform(1, SEARCH.hiring_noise, len(self._available))
 
     def _kept(self, roster: Roster, drivers: int) -> Roster:
         kept = np.ones(len(roster.grid), bool)
@@ -64,7 +65,7 @@ class Recruiter:
             return profile
 
         def choose_again() -> None:
-            for place in self._rng.permutation(len(recruits))[:200]:
+            for place in self._rng.permutation(len(recruits))[: SEARCH.rehired]:
                 unused[data.group[recruits[place]]] += 1
                 spare[:] -= self._available[recruits[place]]
                 recruits[place] = recruit()

@@ -6,6 +6,7 @@ from ...instances.roster.arrays import Encoding
 from ...models.roster.demands import fewest_drivers
 from .board import Board, RosterRun, SimplePlan, offer_roster
 from .first_plan import simple_roster
+from .params import HYBRID
 
 
 def first_bounds(run: RosterRun) -> None:
@@ -42,7 +43,9 @@ def hybrid(run: RosterRun) -> None:
         board.together(*sides, _in_turn(model_steps(board, alone=False), others[0].steps()))
     else:
         board.together(first.opening())
-        board.together(first.steps(), model_steps(board, alone=False), shares=(2, 1))
+        board.together(
+            first.steps(), model_steps(board, alone=False), shares=(HYBRID.search_to_model_time, 1)
+        )
 
 
 def exact(run: RosterRun) -> None:
@@ -62,7 +65,8 @@ def heuristic(run: RosterRun) -> None:
 
 def paper_method(name: str, run: RosterRun) -> None:
     """The paper's search alone makes the plan. The days-off model only raises the bound beside it."""
-    from ...heuristics.roster.vns import VERSIONS, vns
+    from ...heuristics.roster.vns.params import VERSIONS
+    from ...heuristics.roster.vns.search import vns
     from .model_side import bound_steps
 
     board = Board(run)

@@ -8,23 +8,21 @@ import numpy as np
 
 from ...core.errors import Infeasible
 from ...models.roster.demands import too_few
+from ...models.roster.params import ASSIGNMENT
 from .board import Board
+from .params import HYBRID
 
 if TYPE_CHECKING:
     from ...models.roster.days_off import DaysOffModel, Outline
 
-MIP_ALONE, MIP_BESIDE_SEARCH = 60_000, 10_000
-"""The most assignment variables with which the MIP is tried."""
-_FIRST_WORK = 0.25
-"""CP-SAT's deterministic seconds for a first try at the MIP. Each further try gets twice as many."""
-_DRIVERS_IN_STEP = 1000
-
 
 def bound_steps(board: Board) -> Iterator[None]:
     """The days-off model for its bound alone, in a small part of the time."""
-    if relaxed := (yield from _relaxed(board, 0.1)):
+    if relaxed := (yield from _relaxed(board, HYBRID.days_off_share_beside_paper)):
         model, bound = relaxed
-        _raise_drivers(board, model.solve(bound, board.run.deadline.part(0.1))[0])
+        _raise_drivers(
+            board, model.solve(bound, board.run.deadline.part(HYBRID.days_off_share_beside_paper))[0]
+        )
 
 
 def model_steps(board: Board, alone: bool) -> Iterator[None]:
@@ -32,16 +30,18 @@ def model_steps(board: Board, alone: bool) -> Iterator[None]:
     run, rng = board.run, np.random.default_rng(board.run.seed)
     if alone and board.best is None:
         yield from _warm_start(board, None, rng)
-    yield from _outlines(board, 0.7 if alone or run.threads > 1 else 0.4, rng)
-    work = math.inf if alone and run.deadline.iterations is None else _FIRST_WORK
+    yield from _outlines(
+        board, HYBRID.days_off_share if alone or run.threads > 1 else HYBRID.days_off_share_beside_search, rng
+    )
+    work = math.inf if alone and run.deadline.iterations is None else HYBRID.first_mip_work
     while True:
         if (yield from _reassign_days(board, rng)):
             yield
-        elif _mip_size(board) <= (MIP_ALONE if alone else MIP_BESIDE_SEARCH):
+        elif _mip_size(board) <= (HYBRID.max_mip_alone if alone else HYBRID.max_mip_beside_search):
             from .proof import prove
 
             yield from prove(board, work, run.threads if alone else 1)
-            work *= 2
+            work *= HYBRID.mip_work_growth
         else:
             return
 
@@ -52,7 +52,7 @@ def _outlines(board: Board, share: float, rng: np.random.Generator) -> Iterator[
     if not (relaxed := (yield from _relaxed(board, share))):
         return
     model, bound = relaxed
-    if outline := model.round_off(deadline.part(0.1)):
+    if outline := model.round_off(deadline.part(HYBRID.rounding_share)):
         yield from _warm_start(board, outline, rng)
     yield
     if _drivers_open(board):
@@ -113,14 +113,16 @@ def _reassign_days(board: Board, rng: np.random.Generator) -> Generator[None, No
     encoding, best = board.encoding, board.best
     if best is None or (before := encoding.overtime(best)) <= encoding.least_overtime(len(best.grid)):
         return False
-    from ...models.roster.assignment import BATCH, reassign_day
+    from ...models.roster.assignment import reassign_day
 
     roster, since_step = best.copy(), 0
     for day in rng.permutation(roster.grid.shape[1]):
-        for drivers in np.array_split(rng.permutation(len(roster.grid)), 1 + len(roster.grid) // BATCH):
+        for drivers in np.array_split(
+            rng.permutation(len(roster.grid)), 1 + len(roster.grid) // ASSIGNMENT.batch
+        ):
             reassign_day(encoding.data, roster, day, drivers)
             since_step += len(drivers)
-            if since_step >= _DRIVERS_IN_STEP:
+            if since_step >= HYBRID.drivers_per_step:
                 since_step = 0
                 board.post(roster)
                 yield

@@ -4,13 +4,17 @@ import datetime
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from itertools import product
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ...core.errors import InputError
 from ..base import Instance, Solution
 from ..clock import DAY, parse_time
 from ..rules import Rules
 from .time_zone import Clock
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Kind = Literal["straight", "split", "night"]
 KINDS: tuple[Kind, ...] = ("straight", "split", "night")
@@ -27,34 +31,46 @@ MAX_DAYS_WORKED = 10**10
 
 
 class Duty(NamedTuple):
-    """Times are seconds after its day's midnight, and `work` is in seconds too."""
+    """One driver's work on one day."""
 
     id: str
+    """Unique within its day type."""
     start: int
+    """Seconds after its day's midnight, as the clock shows them. It may be negative, or pass 24 hours."""
     end: int
+    """Likewise, and no less than `start`."""
     work: int
+    """Seconds that count towards the weekly limit and the balance."""
     kind: Kind = "straight"
+    """What `same_kind` and `sunday_off_after_split` go by."""
 
 
 class Employee(NamedTuple):
     """A named driver."""
 
     id: str
+    """What a plan calls them."""
     leave: frozenset[int] = frozenset()
-    """Days of the roster, from 0."""
+    """Days of the roster, from 0, on which they may not work."""
     days_worked: int | None = None
     """Days in a row just before the roster. Under a fixed pattern this sets the driver's days off."""
 
 
 class Day(NamedTuple):
+    """One day of the roster."""
+
     number: int
-    """From 0."""
+    """From 0: its place in `RosterInstance.days` and `Driver.days`."""
     week: int
+    """From 0. A week runs from Monday to Sunday, so the first and the last may be short."""
     weekday: int
     """Monday is 0."""
     date: datetime.date | None
+    """None if the rules have no `start_date`."""
     holiday: bool
+    """Whether it is a holiday, or a special day that runs no weekday's duties."""
     day_type: str
+    """Its key in `RosterInstance.duties`."""
 
     @property
     def ordinary(self) -> bool:
@@ -68,18 +84,31 @@ class Day(NamedTuple):
 
 
 class Driver(Solution):
+    """One row of a roster."""
+
     id: str = ""
+    """An `Employee`'s id if the instance has `staff`. Otherwise any name of its own, or none."""
     relief: bool = False
+    """Whether the driver is free of the bands. `RosterInstance.relief_limit` says how many may be."""
     days: tuple[str | None, ...]
+    """For each of the instance's `days`, the id of the duty worked, or None for a day off."""
 
 
 class RosterSolution(Solution):
+    """A roster. As a dict: `{"drivers": [{"id": "R01", "relief": False, "days": ["early", None, ...]}]}`."""
+
     drivers: tuple[Driver, ...]
+    """Each one counts towards the objective `drivers`, even with no duty."""
 
 
 @dataclass(frozen=True, repr=False)
 class RosterInstance(Instance):
-    """Every duty is worked by exactly one driver on every day of its type."""
+    """Every duty is worked by exactly one driver on every day of its type.
+
+    A heuristic goes through `days`, gives each of `duties_on(day)` to a driver within `rules.roster`, and
+    returns a `RosterSolution`. The objectives are the number of `drivers`, then the `cost` of their overtime
+    and idle minutes. Duties are in seconds, and rules in minutes.
+    """
 
     problem = "roster"
     objectives = ("drivers", "cost")
@@ -87,9 +116,11 @@ class RosterInstance(Instance):
     duties: Mapping[str, tuple[Duty, ...]]
     """By day type. An id is unique within its type."""
     rules: Rules
+    """Those that apply are `rules.roster`."""
     staff: tuple[Employee, ...] | None = None
     """If set, the only people who may be rostered. Those who are not needed are left out of the plan."""
     name: str = "roster"
+    """For results and messages."""
     input_notes: tuple[str, ...] = ()
     """What the reader assumed."""
 
@@ -109,6 +140,7 @@ class RosterInstance(Instance):
 
     @cached_property
     def days(self) -> tuple[Day, ...]:
+        """The roster's days in order: seven for each of its weeks."""
         rules = self.rules.roster
         first = rules.start_date.weekday() if rules.start_date else 0
         on_holidays = HOLIDAY if self.duties.get(HOLIDAY) else rules.week[6]
@@ -126,9 +158,11 @@ class RosterInstance(Instance):
 
     @cached_property
     def clock(self) -> Clock:
+        """From a duty's times to real ones, across clock changes."""
         return Clock(self.rules.roster)
 
     def duties_on(self, day: Day) -> tuple[Duty, ...]:
+        """The duties that must be worked on that day."""
         return self.duties.get(day.day_type, ())
 
     @cached_property
@@ -139,10 +173,11 @@ class RosterInstance(Instance):
 
     @cached_property
     def weekday_duties(self) -> int:
-        """On the busiest weekday."""
+        """The number of duties on the busiest weekday."""
         return max((len(self.duties_on(day)) for day in self.days if day.ordinary), default=0)
 
     def relief_limit(self, drivers: int) -> int:
+        """The most relief drivers in a roster of this many drivers."""
         limit = self.rules.roster.max_relief
         return max(0, drivers - self.weekday_duties) if limit == "spare" else limit
 
@@ -162,6 +197,33 @@ class RosterInstance(Instance):
         return (
             min(rules.sunday_off_every, rules.weeks) if rules.sunday_off_every and rules.weeks > 1 else None
         )
+
+    def to_networkx(self) -> "nx.Graph":
+        """The conflict graph of rest: an edge joins duties of two days that are too close for one driver.
+
+        A node is `(day number, duty id)`, with the attributes `start`, `end`, `work`, `kind` and `band`. An
+        edge's `rest` is the seconds that really pass between its duties. The duties of one day exclude each
+        other too, and have no edges. The edges grow with the square of a day's duties.
+        """
+        import networkx as nx
+
+        graph, least = nx.Graph(name=self.name), round(60 * self.rules.roster.min_rest)
+        # Real times, by node, of the earlier days' duties that may still be too close to a later one.
+        ends: dict[tuple[int, str], int] = {}
+        earliest = min((duty.start for duties in self.duties.values() for duty in duties), default=0)
+        for day in self.days:
+            duties = {(day.number, duty.id): duty for duty in self.duties_on(day)}
+            for node, duty in duties.items():
+                _, start, end, work, kind = duty
+                graph.add_node(node, start=start, end=end, work=work, kind=kind, band=self.band(duty))
+            starts = {node: self.clock.real_start(day.number, duty.start) for node, duty in duties.items()}
+            for (earlier, end), (later, start) in product(ends.items(), starts.items()):
+                if start - end < least:
+                    graph.add_edge(earlier, later, rest=start - end)
+            ends |= {node: self.clock.real_end(day.number, duty.end) for node, duty in duties.items()}
+            # No clock change moves a duty of a later day back by more than a day.
+            ends = {node: end for node, end in ends.items() if end + least > day.number * DAY + earliest}
+        return graph
 
     @cached_property
     def _bands_from(self) -> int:

@@ -1,6 +1,6 @@
 """One day at a time: with the other days fixed, who works which duty is an assignment problem.
 
-It is solved exactly, as a min-cost flow, for up to `BATCH` drivers at once. Going through empty days in order
+It is solved exactly, as a min-cost flow, for a batch of drivers at once. Going through empty days in order
 gives a warm start, and going through the days of a full roster is a large neighbourhood.
 """
 
@@ -14,9 +14,10 @@ from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...instances.clock import DAY
 from ...instances.roster.arrays import OFF, Encoding, Roster, RosterArrays
 from .days_off import ANY, Outline
+from .params import ASSIGNMENT
 
-BATCH = 250
-_DUTIES_IN_STEP = 500
+_COST_RANGE = 2.0**42
+"""The flow takes whole costs, so the greatest is scaled to this."""
 
 
 def warm_start(
@@ -30,11 +31,11 @@ def warm_start(
     for day in range(len(encoding.data.week)):
         for drivers, duties in _batches(encoding, outline, roster, day):
             legal = may_take(encoding.data, roster.take(drivers), day, duties)
-            cost = _steering(encoding, outline, roster, drivers, day, duties)
+            cost = _warm_start_costs(encoding, outline, roster, drivers, day, duties)
             taken = best_assignment(cost, legal)
             roster.grid[drivers[taken >= 0], day] = duties[taken[taken >= 0]]
             since_step += len(duties)
-            if since_step >= _DUTIES_IN_STEP:
+            if since_step >= ASSIGNMENT.duties_per_step:
                 since_step = 0
                 yield
         left = np.setdiff1d(encoding.duties_of(day), roster.grid[:, day])
@@ -79,7 +80,7 @@ def best_assignment(cost: FloatArray, legal: BoolArray) -> IntArray:
     (drivers, duties), (rows, columns) = legal.shape, np.nonzero(legal)
     taken = np.full(drivers, -1)
     if len(rows):
-        costs = np.rint(cost[legal] * (2.0**42 / max(1.0, np.abs(cost[legal]).max()))).astype(np.int64)
+        costs = np.rint(cost[legal] * (_COST_RANGE / max(1.0, np.abs(cost[legal]).max()))).astype(np.int64)
         flow: Any = SimpleMinCostFlow()
         arcs = flow.add_arcs_with_capacity_and_unit_cost(rows, drivers + columns, np.ones_like(rows), costs)
         flow.set_nodes_supplies(np.arange(drivers + duties), np.repeat([1, -1], [drivers, duties]))
@@ -140,32 +141,32 @@ def _batches(
     data, week, duties = encoding.data, encoding.data.week[day], encoding.duties_of(day)
     drivers = np.lexsort((outline.band[:, week], outline.kind[:, week], outline.may_work[:, day]))
     duties = duties[np.lexsort((data.start[duties], data.kind[duties]))]
-    count = 1 + len(drivers) // BATCH
+    count = 1 + len(drivers) // ASSIGNMENT.batch
     for first in range(count):
         yield drivers[first::count], duties[first::count]
     left = np.setdiff1d(duties, roster.grid[:, day])
-    for first in range(0, len(left), BATCH):
-        yield np.flatnonzero(roster.grid[:, day] == OFF), left[first : first + BATCH]
+    for first in range(0, len(left), ASSIGNMENT.batch):
+        yield np.flatnonzero(roster.grid[:, day] == OFF), left[first : first + ASSIGNMENT.batch]
 
 
-def _steering(
+def _warm_start_costs(
     encoding: Encoding, outline: Outline, roster: Roster, drivers: IntArray, day: int, duties: IntArray
 ) -> FloatArray:
     """First keep to the outline, then leave rest before tomorrow's duties, then even out the balances."""
     data, week = encoding.data, encoding.data.week[day]
     cost = _unevenness(data.excess[roster.grid[drivers]].sum(axis=1)[:, None], data.excess[duties])
     if not len(drivers) or drivers.max() >= len(outline.may_work):
-        return cost + 100 * (drivers >= len(outline.may_work))[:, None]
-    cost += 100 * ~outline.may_work[drivers, day, None]
+        return cost + ASSIGNMENT.departure_cost * (drivers >= len(outline.may_work))[:, None]
+    cost += ASSIGNMENT.departure_cost * ~outline.may_work[drivers, day, None]
     if data.ordinary[day]:
-        cost += 100 * ~_on_line(data, outline, drivers, week, duties)
+        cost += ASSIGNMENT.departure_cost * ~_on_line(data, outline, drivers, week, duties)
     if day + 1 < len(data.week) and data.duty_count[day + 1]:
         # The share of tomorrow's duties on the driver's line that come too soon after each of today's.
-        tomorrow = encoding.duties_of(day + 1)[:: 1 + data.duty_count[day + 1] // BATCH]
+        tomorrow = encoding.duties_of(day + 1)[:: 1 + data.duty_count[day + 1] // ASSIGNMENT.batch]
         wanted = _on_line(data, outline, drivers, data.week[day + 1], tomorrow) | ~data.ordinary[day + 1]
         too_soon = (data.start[tomorrow, None] + DAY < data.ready[duties]).astype(float)
         share = wanted @ too_soon / np.maximum(wanted.sum(axis=1), 1)[:, None]
-        cost += 30 * share**2 * outline.may_work[drivers, day + 1, None]
+        cost += ASSIGNMENT.short_rest_cost * share**2 * outline.may_work[drivers, day + 1, None]
     return cost
 
 

@@ -25,14 +25,15 @@ from ...instances.roster.arrays import NO_LIMIT, Encoding, Roster
 from ...instances.roster.instance import KINDS
 from ..highs import new_highs, run_lp, run_mip, set_options
 from .demands import demands
+from .params import DAYS_OFF
 from .patterns import Arc, Node
 
 ANY = -1
 """The band of a relief driver's line, and the kind of a line with no weekday duty."""
-_REPEATABLE_NODES = 500
-_SMALL_DEPOT = 200
-_NEAR = 3
 _TOLERANCE = 1e-4
+"""More than the error in a value from HiGHS. It is taken off a bound before rounding up."""
+_COEFFICIENT_STEPS = 1e4
+"""A scaled coefficient is a whole number of these parts of 1."""
 
 
 class Line(NamedTuple):
@@ -81,8 +82,8 @@ class DaysOffModel:
 
     def round_off(self, deadline: Deadline) -> Outline | None:
         """After `relax`: a quick outline from the LP's own patterns, often a driver or two too large."""
-        counts = self._relaxed
-        self._solve_within(counts - _NEAR, np.where(counts > _TOLERANCE, counts + _NEAR, 0), deadline)
+        counts, radius = self._relaxed, DAYS_OFF.rounding_radius
+        self._solve_within(counts - radius, np.where(counts > _TOLERANCE, counts + radius, 0), deadline)
         return self._found()
 
     def solve(self, bound: int, deadline: Deadline) -> tuple[int, Outline | None]:
@@ -92,9 +93,10 @@ class DaysOffModel:
         off only rosters of more drivers than that. In a large one each is kept near the LP's, which proves
         nothing.
         """
-        most, counts = bound + bound // 8 + 3, self._relaxed
-        if most > _SMALL_DEPOT:
-            self._solve_within(counts - _NEAR, counts + _NEAR, deadline)
+        most = bound + bound // DAYS_OFF.drivers_per_spare + DAYS_OFF.spare_drivers
+        counts, radius = self._relaxed, DAYS_OFF.rounding_radius
+        if most > DAYS_OFF.small_depot:
+            self._solve_within(counts - radius, counts + radius, deadline)
             return bound, self._found()
         if not self._solve_within(np.zeros_like(counts), np.full_like(counts, most), deadline):
             return most + 1, None
@@ -108,7 +110,7 @@ class DaysOffModel:
         self._highs.clearSolver()
         set_options(self._highs, solve_relaxation=False)
         if deadline.iterations is not None:
-            set_options(self._highs, mip_max_nodes=_REPEATABLE_NODES)
+            set_options(self._highs, mip_max_nodes=DAYS_OFF.repeatable_nodes)
         return run_mip(self._highs, deadline) != highspy.HighsModelStatus.kInfeasible
 
     def _found(self) -> Outline | None:
@@ -173,9 +175,8 @@ class DaysOffModel:
         for demand in demands(self._encoding):
             # Scaled so that no coefficient is above 1, and rounded up so that none falls below the tolerance.
             scale = max(1, demand.capacity.max())
-            self._weighted_row(
-                demand.need / scale, hired, np.ceil(demand.capacity / scale * 1e4) / 1e4, math.inf
-            )
+            weights = np.ceil(demand.capacity / scale * _COEFFICIENT_STEPS) / _COEFFICIENT_STEPS
+            self._weighted_row(demand.need / scale, hired, weights, math.inf)
 
     def _add_cover(self, week: int) -> None:
         data, rules = self._data, self._encoding.instance.rules.roster
@@ -194,14 +195,14 @@ class DaysOffModel:
                 self._row(data.duty_count[day], columns)
 
     def _cover_weekday(self, day: int, present: dict[Line, list[int]]) -> None:
-        """Relief drivers of a kind make up what its bands lack."""
+        """Relief drivers of a kind make up its bands' shortfall."""
         duties = self._encoding.duties_of(day)
         wanted = Counter(map(Line, self._data.kind[duties].tolist(), self._data.band[duties].tolist()))
-        lacking = {line: self._count(whole=False) for line in wanted}
+        shortfall = {line: self._count(whole=False) for line in wanted}
         for line, count in wanted.items():
-            self._row(count, [*present[line], lacking[line]])
+            self._row(count, [*present[line], shortfall[line]])
         for kind in sorted({line.kind for line in wanted}):
-            self._row(0, present[Line(kind, ANY)], (lacking[line] for line in wanted if line.kind == kind))
+            self._row(0, present[Line(kind, ANY)], (shortfall[line] for line in wanted if line.kind == kind))
 
     def _add_rounding(self, week: int) -> None:
         """For each kind, a cut that says that those who stand in for one another come in whole numbers.

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.roster.arrays import NO_LIMIT, RosterArrays
-
-MAX_ARCS = 20_000
+from .params import DAYS_OFF
 
 
 class Streak(NamedTuple):
@@ -47,13 +46,13 @@ class Network(NamedTuple):
 
 
 def pattern_network(data: RosterArrays) -> Network | None:
-    """The network with as many of the limits as fit in `MAX_ARCS`."""
+    """The network with as many of the limits as fit in `DAYS_OFF.max_arcs`."""
     exact = Streak(data.max_in_row, data.max_sundays)
     for limits in dict.fromkeys((exact, exact._replace(sundays=NO_LIMIT), Streak(NO_LIMIT, NO_LIMIT))):
         arcs: list[Arc] = []
         for profile in range(len(data.available)):
             arcs += _profile_arcs(data, profile, limits)
-            if len(arcs) > MAX_ARCS:
+            if len(arcs) > DAYS_OFF.max_arcs:
                 break
         else:
             return Network(arcs, limits == exact)
@@ -79,7 +78,7 @@ def _profile_arcs(data: RosterArrays, profile: int, limits: Streak) -> list[Arc]
         ]
         arcs += leaving
         nodes = list(dict.fromkeys(arc.head for arc in leaving))
-        if len(arcs) > MAX_ARCS:
+        if len(arcs) > DAYS_OFF.max_arcs:
             break
     return arcs
 

@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 from tightgap.instances.roster import Duty, Employee, RosterInstance
 from tightgap.instances.rules import load_rules
 from tightgap.instances.rules.roster import RosterRules
+from tuning import tune
 
 HOUR = 3600
 MONDAY = datetime.date(2027, 3, 1)
@@ -159,21 +160,25 @@ def _full_duty(draw, name):
 
 
 def force(monkeypatch, seed):
+    from tightgap.heuristics.roster.params import SEARCH
+    from tightgap.hybrid.roster.params import HYBRID
+    from tightgap.models.roster.params import ASSIGNMENT, DAYS_OFF
+
     draw = random.Random(f"force {seed}")
-    for name, values in {
-        "models.roster.patterns.MAX_ARCS": [0, 3, 8, 20, 20_000],
-        "models.roster.days_off._SMALL_DEPOT": [0, 200],
-        "models.roster.days_off._NEAR": [0, 1],
-        "models.roster.days_off._REPEATABLE_NODES": [0, 1],
-        "models.roster.assignment.BATCH": [1, 2, 3],
-        "models.roster.assignment._DUTIES_IN_STEP": [1, 500],
-        "hybrid.roster.model_side.MIP_ALONE": [0, 60_000, 60_000],
-        "hybrid.roster.model_side.MIP_BESIDE_SEARCH": [0, 10_000, 10_000],
-        "hybrid.roster.model_side._FIRST_WORK": [1e-7, 1e-5, 1e-3],
-        "hybrid.roster.model_side._DRIVERS_IN_STEP": [1, 1000],
-        "heuristics.roster.search._LARGE": [0],
-    }.items():
-        monkeypatch.setattr(f"tightgap.{name}", draw.choice(values))
+    for params, name, values in (
+        (DAYS_OFF, "max_arcs", [0, 3, 8, 20, 20_000]),
+        (DAYS_OFF, "small_depot", [0, 200]),
+        (DAYS_OFF, "rounding_radius", [0, 1]),
+        (DAYS_OFF, "repeatable_nodes", [0, 1]),
+        (ASSIGNMENT, "batch", [1, 2, 3]),
+        (ASSIGNMENT, "duties_per_step", [1, 500]),
+        (HYBRID, "max_mip_alone", [0, 60_000, 60_000]),
+        (HYBRID, "max_mip_beside_search", [0, 10_000, 10_000]),
+        (HYBRID, "first_mip_work", [1e-7, 1e-5, 1e-3]),
+        (HYBRID, "drivers_per_step", [1, 1000]),
+        (SEARCH, "large_depot", [0]),
+    ):
+        tune(monkeypatch, params, **{name: draw.choice(values)})
 
 
 def _rules(draw, weeks):

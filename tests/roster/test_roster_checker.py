@@ -1,9 +1,12 @@
 """The checker accepts a legal roster and names a breach of each rule."""
 
+from itertools import combinations
+
 import pandas as pd
 import pytest
 
 import tightgap
+from oracles.roster import tiny_instance
 
 COLUMNS = ["day_type", "duty_id", "start_time", "end_time", "work_minutes", "kind"]
 DUTIES = pd.DataFrame(
@@ -94,3 +97,23 @@ def test_rest_is_counted_across_a_day_off():
 def test_a_holiday_runs_sundays_duties_and_is_free_of_kinds():
     rows = {"a": "EE.EE..", "b": "LL.LL..", "c": "SSUSS..", "d": ".....AU"}
     assert not broken(rows, start_date="2027-04-19", holidays="2027-04-21")
+
+
+def test_the_conflict_graph_joins_just_the_duties_that_the_checker_finds_too_close():
+    edges = 0
+    for instance in map(tiny_instance, range(40)):
+        graph = instance.to_networkx()
+        assert list(graph) == [
+            (day.number, duty.id) for day in instance.days for duty in instance.duties_on(day)
+        ]
+        for pair in combinations(graph, 2):
+            days = [dict(pair).get(day.number) for day in instance.days]
+            broken = tightgap.check(instance, {"drivers": [{"days": days}]}).violations
+            shortfalls = [item.amount for item in broken if item.rule == "min_rest"]
+            assert graph.has_edge(*pair) == bool(shortfalls)
+            for minutes in shortfalls:
+                assert graph.edges[pair]["rest"] / 60 + minutes == pytest.approx(
+                    instance.rules.roster.min_rest
+                )
+        edges += graph.number_of_edges()
+    assert edges > 20

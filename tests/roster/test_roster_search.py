@@ -12,7 +12,8 @@ from tightgap.heuristics.roster.repair import fill_day, repair
 from tightgap.heuristics.roster.search import Search
 from tightgap.heuristics.roster.swaps import new_state
 from tightgap.heuristics.roster.team import Recruiter
-from tightgap.heuristics.roster.vns import ONE_DAY, ONE_PAIR, Neighbourhood, descend, shake
+from tightgap.heuristics.roster.vns.params import ONE_DAY, ONE_PAIR
+from tightgap.heuristics.roster.vns.search import Neighbourhood, descend, shake
 from tightgap.hybrid.api import new_run
 from tightgap.hybrid.roster import PROBLEM
 from tightgap.hybrid.roster.board import Board
@@ -40,7 +41,7 @@ def legal(settings, drivers=18, size=6):
     return encoding, state
 
 
-def in_breach(encoding, roster):
+def violating(encoding, roster):
     """By the checker, for each driver."""
     plan = encoding.solution(roster)
     drivers = [
@@ -55,15 +56,15 @@ def in_breach(encoding, roster):
 
 
 @pytest.mark.parametrize("settings", VARIANTS)
-def test_breaches_are_kept_up_to_date_and_match_the_checker(settings):
+def test_penalties_are_kept_up_to_date_and_match_the_checker(settings):
     encoding, state = filled(settings, 11)
     rng, seen = random_state(1), set()
     for temperature in (3.0, 0.5, 0.1) * 5:
         repair(encoding.data, state, rng, 300, temperature)
         recounted = new_state(encoding.data, state.roster)
-        assert (state.breaches == recounted.breaches).all() and (state.balance == recounted.balance).all()
-        assert state.breaches.any(axis=1).tolist() == in_breach(encoding, state.roster)
-        seen.update(state.breaches.any(axis=1).tolist())
+        assert (state.penalty == recounted.penalty).all() and (state.balance == recounted.balance).all()
+        assert state.penalty.any(axis=1).tolist() == violating(encoding, state.roster)
+        seen.update(state.penalty.any(axis=1).tolist())
     assert seen == {True, False}
 
 
@@ -99,7 +100,7 @@ def test_the_assignment_allows_just_what_the_rules_do(settings):
         allowed = may_take(data, roster, day, duties)
         for place, duty in enumerate(duties):
             roster.grid[:, day] = duty
-            clean = ~new_state(data, roster).breaches.any(axis=1) & data.available[roster.profile, day]
+            clean = ~new_state(data, roster).penalty.any(axis=1) & data.available[roster.profile, day]
             assert (allowed[:, place] == clean).all()
 
 
@@ -109,7 +110,7 @@ def test_reassigning_a_day_is_exact():
         trial, costs = state.roster.copy(), []
         for column in set(permutations(trial.grid[:, day])):
             trial.grid[:, day] = column
-            if not new_state(encoding.data, trial).breaches.any():
+            if not new_state(encoding.data, trial).penalty.any():
                 costs.append(encoding.overtime(trial))
         reassign_day(encoding.data, state.roster, day, np.arange(5))
         assert encoding.overtime(state.roster) == min(costs)

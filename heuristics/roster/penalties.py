@@ -1,21 +1,18 @@
-"""Counting the rules that a driver's row breaks.
+"""The penalty for the rules that a driver's row violates.
 
-A count is zero exactly when the checker finds nothing, and grows with the duties that would have to move.
+It is zero exactly when the checker finds nothing, and grows with the duties that would have to move.
 Leave and fixed days off are not counted: no move gives a duty to a driver who is not available.
 """
 
 from ...core.jit import inlined, inner
 from ...instances.clock import DAY
 from ...instances.roster.arrays import NO_LIMIT, OFF, Roster, RosterArrays
-
-BREACH = 32
-"""The weight of one breach. Work past the weekly limit weighs by its amount, so it can be worn down."""
-_WORK_BASE, _WORK_STEP = 12, 80
+from .params import MOVES
 
 
 @inner
-def week_breaches(data: RosterArrays, roster: Roster, driver: int, week: int) -> int:
-    """Breaches of every rule but the Sunday off. One that spans two weeks counts in the later."""
+def week_penalty(data: RosterArrays, roster: Roster, driver: int, week: int) -> int:
+    """For every rule but the Sunday off. A violation that spans two weeks counts in the later."""
     first, end = data.week_start[week], data.week_start[week + 1]
     in_row = _days_in_row_before(data, roster, driver, first)
     count = work = splits = weekdays = kinds = bands = commonest_kind = commonest_band = 0
@@ -40,27 +37,28 @@ def week_breaches(data: RosterArrays, roster: Roster, driver: int, week: int) ->
     if not roster.relief[driver]:
         count += weekdays - commonest_band
     too_much = work - data.max_weekly_work
-    return BREACH * count + (_WORK_BASE + too_much // _WORK_STEP if too_much > 0 else 0)
+    overwork = MOVES.overwork_penalty + too_much // MOVES.overwork_seconds if too_much > 0 else 0
+    return MOVES.penalty_weight * count + overwork
 
 
 @inner
-def sunday_breaches(data: RosterArrays, roster: Roster, driver: int) -> int:
+def sunday_penalty(data: RosterArrays, roster: Roster, driver: int) -> int:
     count = in_row = 0
     for day in range(data.first_sunday, roster.grid.shape[1], 7):
         in_row = 0 if roster.grid[driver, day] == OFF else in_row + 1
         count += in_row > data.max_sundays
-    return BREACH * count
+    return MOVES.penalty_weight * count
 
 
 @inner
-def breaches_with(data: RosterArrays, roster: Roster, driver: int, day: int, duty: int) -> int:
-    """The breaches of that week and of the Sundays, if a driver who is off on `day` took `duty`."""
+def penalty_with(data: RosterArrays, roster: Roster, driver: int, day: int, duty: int) -> int:
+    """The penalty of that week and of the Sundays, if a driver who is off on `day` took `duty`."""
     roster.grid[driver, day] = duty
-    count = week_breaches(data, roster, driver, data.week[day])
+    penalty = week_penalty(data, roster, driver, data.week[day])
     if day % 7 == data.first_sunday:
-        count += sunday_breaches(data, roster, driver)
+        penalty += sunday_penalty(data, roster, driver)
     roster.grid[driver, day] = OFF
-    return count
+    return penalty
 
 
 @inlined

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import IntArray, RandomState
-from ...core.jit import inlined, inner, kernel
-from ...core.rng import below, random_state
-from ...instances.roster.arrays import Roster, RosterArrays
-from .board import Board
-from .construction import construct
-from .swaps import (
+from ....core.arrays import RandomState, RecordArray
+from ....core.jit import inlined, inner, kernel
+from ....core.rng import below, random_state
+from ....instances.roster.arrays import Roster, RosterArrays
+from ..board import Board
+from ..swaps import (
     State,
     Swap,
     another,
@@ -22,28 +21,10 @@ from .swaps import (
     overtime_change,
     try_swap,
 )
+from .construction import construct
+from .params import ONE_DAY, ONE_PAIR, VNS, Version
 
-ONE_PAIR, ONE_DAY = 1, 2
-"""The paper's first structure swaps k days of one pair of drivers; its second, k pairs on one day."""
-
-
-class Version(NamedTuple):
-    shake: int
-    descent: int
-    max_swaps: int
-
-
-VERSIONS = {
-    "vns-1": Version(ONE_PAIR, ONE_PAIR, 30),
-    "vns-2": Version(ONE_DAY, ONE_DAY, 20),
-    "vns-3": Version(ONE_PAIR, ONE_DAY, 30),
-}
-_SAMPLE = 100
-"""The best of this many random neighbours stands for the best of a neighbourhood."""
-_SAMPLES_IN_SLICE = 200
-_DRAWS = 20
-"""Of the days already worked, at most. The draw that needs the fewest drivers is kept."""
-_PAIRS_IN_DRAWS = 20_000_000
+_LOGGED_SWAP = np.dtype([("driver", np.int64), ("other", np.int64), ("day", np.int64)], align=True)
 
 
 class Neighbourhood(NamedTuple):
@@ -64,7 +45,7 @@ def vns(board: Board, version: Version, seed: int) -> Iterator[None]:
             step = descend(encoding.data, trial, rng, Neighbourhood(version.descent, r))
             change, r = change + step, 1 if step < 0 else r + 1
             samples += 1
-            if samples % _SAMPLES_IN_SLICE == 0:
+            if samples % VNS.samples_per_step == 0:
                 board.post((trial if change < 0 else current).roster)
                 yield
         if change < 0:
@@ -78,30 +59,30 @@ def _first_roster(board: Board, seed: int) -> Generator[None, None, Roster]:
     """The best of several draws, or the run's own start if that is better."""
     rng = np.random.default_rng(seed)
     pairs = int((board.encoding.data.duty_count**2).sum())
-    draws = min(_DRAWS, _PAIRS_IN_DRAWS // (pairs + 1))
+    draws = min(VNS.draws, VNS.pairs_in_draws // (pairs + 1))
     while True:
         if (roster := (yield from construct(board.encoding, rng))) is not None:
             board.post(roster)
         draws -= 1
         if draws <= 0 and board.best is not None:
             return board.best
-        if draws % 5 == 0:
+        if draws % VNS.draws_per_step == 0:
             yield
 
 
 @kernel
 def shake(data: RosterArrays, state: State, rng: RandomState, neighbourhood: Neighbourhood) -> int:
     """Move to a random neighbour, and return the change in overtime."""
-    return _random_move(data, state, rng, neighbourhood, np.empty((neighbourhood.swaps, 3), np.int64))[0]
+    return _random_move(data, state, rng, neighbourhood, np.empty(neighbourhood.swaps, _LOGGED_SWAP))[0]
 
 
 @kernel
 def descend(data: RosterArrays, state: State, rng: RandomState, neighbourhood: Neighbourhood) -> int:
     """Move to the best of a sample of neighbours if it has less overtime, and return the change."""
-    made = np.empty((neighbourhood.swaps, 3), np.int64)
-    best = np.empty((neighbourhood.swaps, 3), np.int64)
+    made = np.empty(neighbourhood.swaps, _LOGGED_SWAP)
+    best = np.empty(neighbourhood.swaps, _LOGGED_SWAP)
     best_change = best_count = 0
-    for _ in range(_SAMPLE):
+    for _ in range(VNS.sample):
         change, count = _random_move(data, state, rng, neighbourhood, made)
         for place in range(count - 1, -1, -1):
             _replay(data, state, made, place)
@@ -115,11 +96,11 @@ def descend(data: RosterArrays, state: State, rng: RandomState, neighbourhood: N
 
 @inner
 def _random_move(
-    data: RosterArrays, state: State, rng: RandomState, neighbourhood: Neighbourhood, made: IntArray
+    data: RosterArrays, state: State, rng: RandomState, neighbourhood: Neighbourhood, made: RecordArray
 ) -> tuple[int, int]:
     """Make those of k random swaps that are legal. Returns the change in overtime and their number.
 
-    Each is logged as a row of `made`: driver, other, day.
+    Each is logged in `made`.
     """
     drivers, days = state.roster.grid.shape
     driver = other = day = change = count = 0
@@ -133,23 +114,26 @@ def _random_move(
             state.days[0], swap = day, Swap(driver, other, 1)
             added = overtime_change(state, swap, balance_shift(data, state, swap))
             if try_swap(data, state, swap, 0):
-                made[count, 0], made[count, 1], made[count, 2] = driver, other, day
+                entry = made[count]
+                entry["driver"], entry["other"], entry["day"] = driver, other, day
                 change, count = change + added, count + 1
     return change, count
 
 
 @inlined
-def _logged(made: IntArray, count: int, driver: int, other: int, day: int) -> bool:
+def _logged(made: RecordArray, count: int, driver: int, other: int, day: int) -> bool:
     found = False
     for place in range(count):
-        found |= made[place, 2] == day and made[place, 0] == driver and made[place, 1] == other
+        entry = made[place]
+        found |= entry["day"] == day and entry["driver"] == driver and entry["other"] == other
     return found
 
 
 @inlined
-def _replay(data: RosterArrays, state: State, made: IntArray, place: int) -> None:
+def _replay(data: RosterArrays, state: State, made: RecordArray, place: int) -> None:
     """Make or undo a logged swap, which leads from one legal roster to another."""
-    state.days[0], swap = made[place, 2], Swap(made[place, 0], made[place, 1], 1)
+    entry = made[place]
+    state.days[0], swap = entry["day"], Swap(entry["driver"], entry["other"], 1)
     shift = balance_shift(data, state, swap)
     state.balance[swap.driver] += shift
     state.balance[swap.other] -= shift

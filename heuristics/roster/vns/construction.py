@@ -4,13 +4,12 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ...core.arrays import BoolArray, IntArray
-from ...core.jit import inlined, kernel
-from ...instances.roster.arrays import OFF, Encoding, Roster, RosterArrays
-from .breaches import breaches_with
-from .swaps import is_free
-
-_PAIRS_IN_SLICE = 400_000
+from ....core.arrays import BoolArray, IntArray
+from ....core.jit import inlined, kernel
+from ....instances.roster.arrays import OFF, Encoding, Roster, RosterArrays
+from ..penalties import penalty_with
+from ..swaps import is_free
+from .params import VNS
 
 
 def construct(encoding: Encoding, rng: np.random.Generator) -> Generator[None, None, Roster | None]:
@@ -25,12 +24,12 @@ def construct(encoding: Encoding, rng: np.random.Generator) -> Generator[None, N
     first_off = rng.integers(data.max_in_row + 1, size=len(roster.grid))
     for day, count in enumerate(data.duty_count):
         is_open = np.ones(count, bool)
-        batches = 1 + len(roster.grid) * count // _PAIRS_IN_SLICE
+        batches = 1 + len(roster.grid) * count // VNS.pairs_per_step
         options = np.zeros(len(roster.grid), np.int64)
         for drivers in np.array_split(np.arange(len(options)), batches):
             _count_options(data, roster, drivers, day, options)
             pairs += len(drivers) * count
-            if pairs >= _PAIRS_IN_SLICE:
+            if pairs >= VNS.pairs_per_step:
                 pairs = 0
                 yield
         order = np.argsort(options, kind="stable")
@@ -60,8 +59,8 @@ def _regular_drivers(encoding: Encoding, rng: np.random.Generator) -> Roster:
 
 @inlined
 def _may_take(data: RosterArrays, roster: Roster, driver: int, day: int, duty: int) -> bool:
-    """Later days are still empty, so a new breach can only be in this day's week or on the Sundays."""
-    return is_free(data, roster, driver, day) and breaches_with(data, roster, driver, day, duty) == 0
+    """Later days are still empty, so a new violation can only be in this day's week or on the Sundays."""
+    return is_free(data, roster, driver, day) and penalty_with(data, roster, driver, day, duty) == 0
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""The variable neighbourhood search of Silva and Prates (2014)."""
