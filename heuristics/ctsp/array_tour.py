@@ -4,23 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import IntArray
+from ...core.arrays import IntArray, Record, RecordArray
 from ...core.jit import inlined, inner
 
 JOURNAL_SIZE = 4096
+_REVERSAL = np.dtype([("begin", np.int64), ("count", np.int64)], align=True)
 
 
 class ArrayTour(NamedTuple):
     order: IntArray  # (nodes,)
     position: IntArray  # (nodes,) the inverse of `order`
-    journal: IntArray  # (JOURNAL_SIZE, 2) the first position and the size of each reversal
+    journal: RecordArray  # (JOURNAL_SIZE,) the reversals: `count` positions from `begin`
     entries: IntArray  # (1,) how much of the journal is filled
 
 
 def array_tour(order: IntArray) -> ArrayTour:
     position = np.empty(len(order), np.int64)
     position[order] = np.arange(len(order))
-    return ArrayTour(order.copy(), position, np.zeros((JOURNAL_SIZE, 2), np.int64), np.zeros(1, np.int64))
+    return ArrayTour(order.copy(), position, np.zeros(JOURNAL_SIZE, _REVERSAL), np.zeros(1, np.int64))
 
 
 @inlined
@@ -47,7 +48,8 @@ def reverse(tour: ArrayTour, before: int, first: int, last: int) -> None:
     count = (tour.position[last] - begin) % size + 1
     if 2 * count > size:
         begin, count = (begin + count) % size, size - count
-    tour.journal[tour.entries[0], 0], tour.journal[tour.entries[0], 1] = begin, count
+    reversal = tour.journal[tour.entries[0]]
+    reversal["begin"], reversal["count"] = begin, count
     tour.entries[0] += 1
     _flip(tour.order, tour.position, begin, count)
 
@@ -57,7 +59,8 @@ def undo(tour: ArrayTour, entries: int) -> None:
     """Go back to when the journal had this many entries."""
     while tour.entries[0] > entries:
         tour.entries[0] -= 1
-        _flip(tour.order, tour.position, tour.journal[tour.entries[0], 0], tour.journal[tour.entries[0], 1])
+        reversal: Record = tour.journal[tour.entries[0]]
+        _flip(tour.order, tour.position, reversal["begin"], reversal["count"])
 
 
 @inner

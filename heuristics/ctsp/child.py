@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import IntArray
+from ...core.arrays import IntArray, RecordArray
 from ...core.jit import inlined, inner
 from ...instances.ctsp.graph import Graph, are_twins, crosses
-from .costs import CROSSING, Candidates, Costs, penalised_cost
+from .costs import CROSSING_PENALTY, Candidates, Costs, penalised_cost
+from .params import CROSSOVER
 
-_NO_JOIN = -4 * CROSSING
-_REACH = 50
-"""A subtour is joined within this many nodes of where A was cut."""
+_NO_JOIN = -4 * CROSSING_PENALTY
+_CHANGE = np.dtype([("a", np.int64), ("b", np.int64), ("sign", np.int64)], align=True)
+"""An edge, and 1 if it is added or -1 if it is removed."""
+_CHANGES_PER_NODE = 8
+"""More than an E-set and the joins of all its subtours can make."""
 
 
 class Parent(NamedTuple):
@@ -25,7 +28,7 @@ class Parent(NamedTuple):
 
 
 class Child(NamedTuple):
-    changes: IntArray  # (8 * nodes, 3) two nodes, and 1 for an added edge or -1 for a removed one
+    changes: RecordArray  # (_CHANGES_PER_NODE * nodes,) of `_CHANGE`
     changed: IntArray  # (1,) how much of `changes` is filled
     cuts: IntArray  # (nodes + 1,) ascending: A is cut before each of these positions
     subtour: IntArray  # (nodes,) a union-find forest over the segments between cuts
@@ -34,7 +37,8 @@ class Child(NamedTuple):
 
 
 def new_child(size: int) -> Child:
-    return Child(*(np.zeros(shape, np.int64) for shape in ((8 * size, 3), 1, size + 1, size, size, size)))
+    changes = np.zeros(_CHANGES_PER_NODE * size, _CHANGE)
+    return Child(changes, *(np.zeros(shape, np.int64) for shape in (1, size + 1, size, size, size)))
 
 
 @inlined
@@ -50,8 +54,8 @@ def relink(links: IntArray, a: int, b: int, sign: int) -> None:
 def change(costs: Costs, links: IntArray, child: Child, a: int, b: int, sign: int) -> int:
     """Add or remove an edge, and return the gain."""
     relink(links, a, b, sign)
-    row = child.changed[0]
-    child.changes[row, 0], child.changes[row, 1], child.changes[row, 2] = a, b, sign
+    edge = child.changes[child.changed[0]]
+    edge["a"], edge["b"], edge["sign"] = a, b, sign
     child.changed[0] += 1
     return -sign * penalised_cost(costs, a, b)
 
@@ -59,7 +63,8 @@ def change(costs: Costs, links: IntArray, child: Child, a: int, b: int, sign: in
 @inner
 def take_back(links: IntArray, child: Child) -> None:
     for row in range(child.changed[0] - 1, -1, -1):
-        relink(links, child.changes[row, 0], child.changes[row, 1], -child.changes[row, 2])
+        edge = child.changes[row]
+        relink(links, edge["a"], edge["b"], -edge["sign"])
     child.changed[0] = 0
 
 
@@ -68,7 +73,8 @@ def splits_cluster(graph: Graph, child: Child) -> bool:
     """The penalty alone does not rule this out: a child that sheds many huge edges can afford it."""
     excess = 0
     for row in range(child.changed[0]):
-        excess += child.changes[row, 2] * crosses(graph, child.changes[row, 0], child.changes[row, 1])
+        edge = child.changes[row]
+        excess += edge["sign"] * crosses(graph, edge["a"], edge["b"])
     return bool(excess)
 
 
@@ -81,8 +87,9 @@ def join_subtours(costs: Costs, near: Candidates, parent: Parent, child: Child, 
     segments = _cut_into_segments(parent, child)
     subtours = segments
     for row in range(child.changed[0]):
-        if child.changes[row, 2] > 0:
-            tail, head = int(child.changes[row, 0]), int(child.changes[row, 1])
+        edge = child.changes[row]
+        if edge["sign"] > 0:
+            tail, head = int(edge["a"]), int(edge["b"])
             subtours -= _unite(child, child.segment_at[tail], child.segment_at[head])
     for _ in range(subtours - 1):
         smallest = -1
@@ -106,8 +113,9 @@ def join_subtours(costs: Costs, near: Candidates, parent: Parent, child: Child, 
 def _cut_into_segments(parent: Parent, child: Child) -> int:
     size, segments = len(parent.order), 0
     for row in range(child.changed[0]):
-        if child.changes[row, 2] < 0:
-            one, other = parent.position[child.changes[row, 0]], parent.position[child.changes[row, 1]]
+        edge = child.changes[row]
+        if edge["sign"] < 0:
+            one, other = parent.position[edge["a"]], parent.position[edge["b"]]
             cut, place = max(one, other) if abs(one - other) == 1 else 0, segments
             while place > 0 and child.cuts[place - 1] > cut:
                 child.cuts[place] = child.cuts[place - 1]
@@ -132,8 +140,8 @@ def _best_join(
         if _root(child, segment) != root:
             continue
         begin, count = child.cuts[segment], child.cuts[segment + 1] - child.cuts[segment]
-        for offset in range(min(count, 2 * _REACH)):
-            skipped = max(0, count - 2 * _REACH) if offset >= _REACH else 0
+        for offset in range(min(count, 2 * CROSSOVER.join_reach)):
+            skipped = max(0, count - 2 * CROSSOVER.join_reach) if offset >= CROSSOVER.join_reach else 0
             a = int(parent.order[begin + offset + skipped - size])
             for rank in range(near.node.shape[1]):
                 c = int(near.node[a, rank])

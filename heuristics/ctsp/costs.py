@@ -10,7 +10,7 @@ from ...core.jit import inlined, kernel
 from ...instances.ctsp.graph import Graph, crosses, edge_lengths, length
 
 _COST_BITS = 40
-CROSSING = 1 << (_COST_BITS + 4)
+CROSSING_PENALTY = 1 << (_COST_BITS + 4)
 """A penalty for an edge between clusters, above the cost of any tour worth having."""
 _COARSE = 0.01
 """Costs are scaled anew once the best tour is this share of their ceiling."""
@@ -25,7 +25,7 @@ class Costs(NamedTuple):
 class Candidates(NamedTuple):
     node: IntArray  # (nodes, width) cheapest first, padded with -1
     cost: IntArray  # (nodes, width)
-    reluctance: FloatArray  # (nodes, width) new tours prefer edges with little of it
+    score: FloatArray  # (nodes, width) new tours prefer edges with a low score
 
 
 def costs_of(graph: Graph, tour_length: float) -> Costs:
@@ -47,7 +47,7 @@ def cost(costs: Costs, a: int, b: int) -> int:
 
 @inlined
 def penalised_cost(costs: Costs, a: int, b: int) -> int:
-    return cost(costs, a, b) + CROSSING * crosses(costs.graph, a, b)
+    return cost(costs, a, b) + CROSSING_PENALTY * crosses(costs.graph, a, b)
 
 
 @kernel
@@ -58,12 +58,12 @@ def tour_cost(costs: Costs, order: IntArray) -> int:
     return total
 
 
-def candidates_of(costs: Costs, nodes: IntArray, reluctance: FloatArray | None = None) -> Candidates:
-    """From (nodes, width) partners in any order. Without a `reluctance`, short edges are preferred."""
+def candidates_of(costs: Costs, nodes: IntArray, score: FloatArray | None = None) -> Candidates:
+    """From (nodes, width) partners in any order. Without a `score`, short edges are preferred."""
     rows = np.repeat(np.arange(len(nodes)), nodes.shape[1])
     lengths = edge_lengths(costs.graph, np.column_stack([rows, np.maximum(nodes.ravel(), 0)]))
     whole = (np.minimum(lengths, costs.ceiling) * costs.scale).astype(np.int64).reshape(nodes.shape)
-    whole[nodes < 0] = CROSSING
+    whole[nodes < 0] = CROSSING_PENALTY
     rank = np.argsort(whole, kind="stable")
-    columns = (nodes, whole, whole + 1.0 if reluctance is None else reluctance)
+    columns = (nodes, whole, whole + 1.0 if score is None else score)
     return Candidates(*(np.ascontiguousarray(np.take_along_axis(part, rank, axis=1)) for part in columns))

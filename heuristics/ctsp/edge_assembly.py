@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import FloatArray, IntArray, RandomState
+from ...core.arrays import FloatArray, IntArray, RandomState, RecordArray
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import shuffle
 from .ab_cycles import Cycles, find_cycles, new_cycles
 from .child import Child, Parent, change, join_subtours, new_child, relink, splits_cluster, take_back
 from .costs import Candidates, Costs, tour_cost
-from .e_sets import ESet, add_neighbours, find_doors, keep_clusters_whole, new_e_set
+from .e_sets import ESet, add_neighbours, find_boundary_cycles, keep_clusters_whole, new_e_set
+from .params import CROSSOVER
 
-CHILDREN = 30
 _BUCKETS = 64
+"""Of each node, in the hash table of edge frequencies."""
 
 
 class Population(NamedTuple):
@@ -32,7 +33,7 @@ class Population(NamedTuple):
 class Workspace(NamedTuple):
     cycles: Cycles
     child: Child
-    best_changes: IntArray  # like `child.changes`
+    best_changes: RecordArray  # like `child.changes`
     shuffled: IntArray  # (nodes,) the cycles in random order
     e_set: ESet
 
@@ -86,7 +87,8 @@ def breed(
         cycles = find_cycles(parent.links, population.links[pairs[pair, 1]], work.cycles, rng)
         gain, changes = _best_child(costs, near, population, work, parent, cycles, rng)
         for row in range(changes):
-            a, b, sign = work.best_changes[row, 0], work.best_changes[row, 1], work.best_changes[row, 2]
+            edge = work.best_changes[row]
+            a, b, sign = edge["a"], edge["b"], edge["sign"]
             relink(parent.links, a, b, sign)
             population.frequency[_bucket(a, b)] += sign
         if changes:
@@ -109,9 +111,9 @@ def _best_child(
     for cycle in range(cycles):
         work.shuffled[cycle] = cycle
     shuffle(rng, work.shuffled, cycles)
-    find_doors(costs.graph, work.cycles, cycles, work.e_set)
+    find_boundary_cycles(costs.graph, work.cycles, cycles, work.e_set)
     # With one cycle, the only child is B.
-    for number in range(min(CHILDREN, 2 * cycles) if cycles > 1 else 0):
+    for number in range(min(CROSSOVER.children, 2 * cycles) if cycles > 1 else 0):
         work.e_set.chosen[0] = work.shuffled[number % cycles]
         count = 1 if number < cycles else add_neighbours(near, work.cycles, cycles, work.e_set, rng)
         count = keep_clusters_whole(costs.graph, work.cycles, cycles, work.e_set, count)
@@ -119,12 +121,11 @@ def _best_child(
         if gain > 0:
             gain = join_subtours(costs, near, parent, child, gain)
         if gain > 0:
-            merit = gain / max(_entropy_loss(population, child), 1e-9)
+            merit = gain / max(_entropy_loss(population, child), CROSSOVER.least_entropy_loss)
             if merit > best_merit and not splits_cluster(costs.graph, child):
                 best, best_merit = (gain, child.changed[0]), merit
                 for row in range(child.changed[0]):
-                    for column in range(3):
-                        work.best_changes[row, column] = child.changes[row, column]
+                    work.best_changes[row] = child.changes[row]
         take_back(parent.links, child)
     return best
 
@@ -147,9 +148,10 @@ def _exchange(costs: Costs, links: IntArray, work: Workspace, count: int) -> int
 def _entropy_loss(population: Population, child: Child) -> float:
     loss, top = 0.0, len(population.entropy) - 1
     for row in range(child.changed[0]):
-        count = population.frequency[_bucket(child.changes[row, 0], child.changes[row, 1])]
+        edge = child.changes[row]
+        count = population.frequency[_bucket(edge["a"], edge["b"])]
         # Two edges in one bucket can carry a count past the number of tours.
-        after = max(0, count + child.changes[row, 2])
+        after = max(0, count + edge["sign"])
         loss += population.entropy[min(count, top)] - population.entropy[min(after, top)]
     return loss
 

@@ -6,10 +6,11 @@ from ...core.rng import below
 from ...instances.ctsp.graph import Graph, are_twins, crosses
 from .array_tour import ArrayTour, beside, reverse, undo
 from .costs import Candidates, Costs, cost
-from .lin_kernighan import Search, descend, wake
+from .lin_kernighan import Search, activate, descend
+from .params import LIN_KERNIGHAN
 
-_SEGMENT_NODES = 30
-_SEGMENT_CLUSTERS = 4
+_SEGMENTS = 4
+"""A double bridge cuts a cycle into this many."""
 
 
 @kernel
@@ -51,8 +52,8 @@ def _double_bridge(costs: Costs, search: Search, rng: RandomState, a: int) -> in
         (d, after_d, after_b),
     ):
         gain += cost(costs, node, old) - cost(costs, node, new)
-        wake(search, node)
-        wake(search, old)
+        activate(search, node)
+        activate(search, old)
     return gain
 
 
@@ -61,8 +62,9 @@ def _segment_end(graph: Graph, tour: ArrayTour, rng: RandomState, origin: int, n
     """A random node after `node` whose next edge is of the same kind as that of `origin`, or -1."""
     whole_clusters = crosses(graph, origin, beside(tour, origin, 1))
     cluster = int(graph.cluster[origin])
-    room = (graph.first_node[cluster + 1] - graph.first_node[cluster]) // 4
-    edges = 1 + below(rng, _SEGMENT_CLUSTERS if whole_clusters else min(_SEGMENT_NODES, room))
+    room = (graph.first_node[cluster + 1] - graph.first_node[cluster]) // _SEGMENTS
+    longest = LIN_KERNIGHAN.kick_clusters if whole_clusters else min(LIN_KERNIGHAN.kick_nodes, room)
+    edges = 1 + below(rng, longest)
     while edges and node >= 0:
         node = beside(tour, node, 1)
         following = beside(tour, node, 1)

@@ -9,21 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import BoolArray, IntArray
+from ...core.arrays import BoolArray, IntArray, Record
 from ...core.jit import inlined, inner, kernel
 from ...instances.ctsp.graph import are_twins, crosses
 from .array_tour import JOURNAL_SIZE, ArrayTour, array_tour, beside, between, reverse, undo
 from .costs import Candidates, Costs, cost
+from .params import LIN_KERNIGHAN
 
-MAX_STEPS = 3
+_QUEUE_COUNTS = np.dtype([("dequeued", np.int64), ("enqueued", np.int64)], align=True)
+_REVERSALS_PER_MOVE = 3
 
 
 class Search(NamedTuple):
     tour: ArrayTour
-    queue: IntArray  # (nodes,) a ring of the nodes to start chains from
+    queue: IntArray  # (nodes,) a ring of the active nodes, whose don't-look bit is off
     queued: BoolArray  # (nodes,)
-    ends: IntArray  # (2,) how many nodes have ever left and joined the ring
-    added: IntArray  # (2 * MAX_STEPS, 2) the edges that this chain has added
+    counts: Record  # how many nodes have ever been `dequeued` and `enqueued`
+    added: IntArray  # (2 * max_depth, 2) the edges that this chain has added
 
 
 class Move(NamedTuple):
@@ -38,31 +40,32 @@ class Move(NamedTuple):
 
 def new_search(order: IntArray) -> Search:
     size = len(order)
-    ends, added = np.zeros(2, np.int64), np.zeros((2 * MAX_STEPS, 2), np.int64)
-    return Search(array_tour(order), np.zeros(size, np.int64), np.zeros(size, np.bool_), ends, added)
+    counts, added = np.zeros(1, _QUEUE_COUNTS)[0], np.zeros((2 * LIN_KERNIGHAN.max_depth, 2), np.int64)
+    return Search(array_tour(order), np.zeros(size, np.int64), np.zeros(size, np.bool_), counts, added)
 
 
 @inlined
-def wake(search: Search, node: int) -> None:
+def activate(search: Search, node: int) -> None:
     if not search.queued[node]:
         search.queued[node] = True
-        search.queue[search.ends[1] % len(search.queue)] = node
-        search.ends[1] += 1
+        search.queue[search.counts["enqueued"] % len(search.queue)] = node
+        search.counts["enqueued"] += 1
 
 
-def wake_all(search: Search) -> None:
-    search.queue[:], search.queued[:], search.ends[:] = search.tour.order, True, (0, len(search.queue))
+def activate_all(search: Search) -> None:
+    search.queue[:], search.queued[:] = search.tour.order, True
+    search.counts["dequeued"], search.counts["enqueued"] = 0, len(search.queue)
 
 
 @kernel
 def descend(costs: Costs, near: Candidates, search: Search, starts: int) -> int:
-    """Try chains from up to `starts` waiting nodes, or until the journal is full. Returns the gain."""
-    total = 0
+    """Try chains from up to `starts` active nodes, or until the journal is full. Returns the gain."""
+    total, full = 0, JOURNAL_SIZE - _REVERSALS_PER_MOVE * LIN_KERNIGHAN.max_depth
     for _ in range(starts):
-        if search.ends[0] == search.ends[1] or search.tour.entries[0] > JOURNAL_SIZE - 3 * MAX_STEPS:
+        if search.counts["dequeued"] == search.counts["enqueued"] or search.tour.entries[0] > full:
             break
-        t1 = int(search.queue[search.ends[0] % len(search.queue)])
-        search.ends[0] += 1
+        t1 = int(search.queue[search.counts["dequeued"] % len(search.queue)])
+        search.counts["dequeued"] += 1
         search.queued[t1] = False
         for step in (1, -1):
             gain = _chain(costs, near, search, t1, beside(search.tour, t1, step))
@@ -79,9 +82,9 @@ def _chain(costs: Costs, near: Candidates, search: Search, t1: int, t2: int) -> 
         return 0
     entries = search.tour.entries[0]
     gain, excess = cost(costs, t1, t2), -crosses(costs.graph, t1, t2)
-    for depth in range(MAX_STEPS):
+    for depth in range(LIN_KERNIGHAN.max_depth):
         move = best_move(costs, near, search, t1, t2, gain, excess, 2 * depth)
-        if move.t3 < 0 or (depth == MAX_STEPS - 1 and not move.closes):
+        if move.t3 < 0 or (depth == LIN_KERNIGHAN.max_depth - 1 and not move.closes):
             break
         apply_move(search.tour, t1, t2, move)
         search.added[2 * depth, 0], search.added[2 * depth, 1] = t2, move.t3
@@ -91,10 +94,10 @@ def _chain(costs: Costs, near: Candidates, search: Search, t1: int, t2: int) -> 
         )
         if move.closes:
             for node in (t1, t1 if move.t6 < 0 else move.t6):
-                wake(search, node)
+                activate(search, node)
             for edge in range(2 * depth + 2):
-                wake(search, search.added[edge, 0])
-                wake(search, search.added[edge, 1])
+                activate(search, search.added[edge, 0])
+                activate(search, search.added[edge, 1])
             return move.gain
         t2, gain, excess = move.t6, move.gain, move.excess
     undo(search.tour, entries)

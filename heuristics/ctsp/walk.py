@@ -9,8 +9,7 @@ from ...core.jit import inner, kernel
 from ...core.rng import below, uniform
 from ...instances.ctsp.graph import has_twins
 from .costs import Candidates, Costs, cost
-
-_NOISE = 0.5
+from .params import LIN_KERNIGHAN
 
 
 class _Unvisited(NamedTuple):
@@ -52,9 +51,9 @@ def _best_candidate(costs: Costs, near: Candidates, rng: RandomState, left: _Unv
         if other < 0 or left.place[other] == len(cluster):
             continue
         if cluster[other] == cluster[node] or left.remaining[cluster[node]] == 0:
-            reluctance = near.reluctance[node, rank] * (1.0 + _NOISE * uniform(rng))
-            if reluctance < least:
-                best, least = other, reluctance
+            score = near.score[node, rank] * (1.0 + LIN_KERNIGHAN.walk_noise * uniform(rng))
+            if score < least:
+                best, least = other, score
     return best
 
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from ...core.rounding import RELATIVE_TOLERANCE
 from ...instances.ctsp import CtspInstance, Tour
-from ...models.ctsp.chisman import require_small, solve_mip
+from ...models.ctsp.chisman import solve_mip
 from ...models.ctsp.circuit import solve_circuit
+from ...models.ctsp.compact import require_small
 from ...models.ctsp.compression import compress
 from .start import CtspRun, best_order, proved_length
 
@@ -14,6 +15,8 @@ _Solver = Callable[[CtspInstance, float], tuple[Tour | None, float]]
 
 _SOLVER_ERROR = 1e-5
 """A gap this small, as a share of the length that a model is scaled for, is due to precision, not time."""
+_RESCALING_GAIN = 2
+"""A model is solved again if it finds a tour over this many times shorter than it was scaled for."""
 
 
 def chisman(run: CtspRun) -> None:
@@ -42,7 +45,7 @@ def _solve(run: CtspRun, source: str, solver: _Solver) -> None:
         length = compressed.instance.length_of(best_order(run))
         if run.deadline.expired() or length - bound > _SOLVER_ERROR * ceiling:
             return
-        if 2 * length >= ceiling:
+        if _RESCALING_GAIN * length >= ceiling:
             break
     if (run.objectives()[0].gap or 0.0) > 2 * RELATIVE_TOLERANCE:
         run.note("The model is solved, but its solver's precision leaves a gap. Use hybrid or exact.")

@@ -5,23 +5,18 @@ from itertools import chain, takewhile
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
-from ...heuristics.ctsp import ils_vnd as paper
 from ...heuristics.ctsp.evolution import Evolution
+from ...heuristics.ctsp.ils_vnd import search as paper
 from ...instances.ctsp.graph import distinct_edges
 from ...instances.ctsp.incumbent import Incumbent
-from ...instances.ctsp.neighbours import OWN, edges_to, nearest_neighbours
+from ...instances.ctsp.neighbours import INTRA, edges_to, nearest_neighbours
 from ...models.ctsp.branch_and_cut import BranchAndCut, Guide
 from ...models.ctsp.held_karp import held_karp, neighbour_bound
-from ...models.ctsp.pricing import Priced
+from ...models.ctsp.pricing import Pricing
 from .board import Board, BoundsOnly
 from .guidance import lp_candidates
+from .params import HYBRID
 from .start import CtspRun
-
-MAX_LP_NODES = 20_000
-_HELD_KARP_FROM_VERTICES = 2_500
-"""From here on the LP is slow to give its first bound."""
-_FIRST_NEIGHBOURS = [0, 1, 2, 3, 4, OWN, OWN + 1]
-"""The models begin with the edges to these of each node's neighbours: five fellows and two foreigners."""
 
 
 def hybrid(run: CtspRun) -> None:
@@ -29,8 +24,8 @@ def hybrid(run: CtspRun) -> None:
     sides = _Sides(run)
     searches = [sides.search(stream) for stream in range(max(2, run.threads))]
 
-    def guide(edges: IntArray, values: FloatArray, priced: Priced) -> None:
-        candidates = lp_candidates(sides.neighbours, edges, values, priced)
+    def guide(edges: IntArray, values: FloatArray, pricing: Pricing) -> None:
+        candidates = lp_candidates(sides.neighbours, edges, values, pricing)
         for search in searches:
             search.guide(*candidates)
 
@@ -46,8 +41,8 @@ def exact(run: CtspRun) -> None:
     sides = _Sides(run)
     rounding = sides.search(0)
 
-    def guide(edges: IntArray, values: FloatArray, priced: Priced) -> None:
-        rounding.guide(*lp_candidates(sides.neighbours, edges, values, priced))
+    def guide(edges: IntArray, values: FloatArray, pricing: Pricing) -> None:
+        rounding.guide(*lp_candidates(sides.neighbours, edges, values, pricing))
         for _ in rounding.one_tour():
             if run.deadline.expired():
                 return
@@ -59,7 +54,11 @@ def heuristic(run: CtspRun) -> None:
     """The search alone, on every thread. A little time goes to a bound, from which it learns nothing."""
     sides = _Sides(run)
     searches = [sides.search(stream).steps() for stream in range(run.threads)]
-    sides.run(*searches, held_karp(sides.board.graph, sides.edges, sides.board), last_share=0.05)
+    sides.run(
+        *searches,
+        held_karp(sides.board.graph, sides.edges, sides.board),
+        last_share=HYBRID.bound_share_beside_search,
+    )
 
 
 def ils_vnd_p(run: CtspRun) -> None:
@@ -82,7 +81,11 @@ def _baseline(run: CtspRun, penalised: bool) -> None:
     sides = _Sides(run)
     board = sides.board
     search = paper.ils_vnd(board.graph, board, penalised, run.seed)
-    sides.run(search, sides.model(BoundsOnly(board), lambda *_: None, branch=False), last_share=0.3)
+    sides.run(
+        search,
+        sides.model(BoundsOnly(board), lambda *_: None, branch=False),
+        last_share=HYBRID.bound_share_beside_paper,
+    )
 
 
 class _Sides:
@@ -91,7 +94,7 @@ class _Sides:
         self.board = Board(run)
         self.neighbours = nearest_neighbours(self.board.graph, run.deadline)
         self.board.raise_bound(neighbour_bound(self.board.graph, self.neighbours), "nearest neighbours")
-        self.edges = distinct_edges(edges_to(self.neighbours[:, _FIRST_NEIGHBOURS]))
+        self.edges = distinct_edges(self._edges_to_nearest(*HYBRID.first_neighbours))
 
     def search(self, stream: int) -> Evolution:
         run = self._run
@@ -99,13 +102,12 @@ class _Sides:
 
     def model(self, incumbent: Incumbent, guide: Guide, branch: bool) -> Iterator[None]:
         run, graph, edges = self._run, self.board.graph, self.edges
-        if run.instance.size >= _HELD_KARP_FROM_VERTICES:
+        if run.instance.size >= HYBRID.held_karp_from:
             trees = yield from held_karp(graph, edges, incumbent)
-            edges = distinct_edges(trees, edges_to(self.neighbours[:, [0, 1, 2, OWN]]))
-        if len(graph.cluster) > MAX_LP_NODES:
-            run.note(
-                f"Past {MAX_LP_NODES:,} vertices the LP is not tried, so the bound stops at Held-Karp's."
-            )
+            edges = distinct_edges(trees, self._edges_to_nearest(*HYBRID.neighbours_beside_trees))
+        if len(graph.cluster) > HYBRID.max_lp_nodes:
+            limit = HYBRID.max_lp_nodes
+            run.note(f"Past {limit:,} vertices the LP is not tried, so the bound stops at Held-Karp's.")
             return
         model = BranchAndCut(graph, incumbent, run.deadline, run.seed, guide)
         yield from model.prove(edges) if branch else model.root(edges)
@@ -114,3 +116,6 @@ class _Sides:
         unsettled = [takewhile(lambda _: not self.board.settled(), side) for side in sides]
         self._run.together(*unsettled, shares=[1.0] * (len(sides) - 1) + [last_share])
         self.board.hand_over()
+
+    def _edges_to_nearest(self, intra: int, inter: int) -> IntArray:
+        return edges_to(self.neighbours[:, [*range(intra), *range(INTRA, INTRA + inter)]])

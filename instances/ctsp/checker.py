@@ -48,11 +48,13 @@ def _split_clusters(instance: CtspInstance, visits: list[int]) -> Iterator[Viola
         if instance.clusters[before] != instance.clusters[visit]:
             entries.setdefault(instance.clusters[visit], []).append(instance.ids[visit])
     sizes = Counter(instance.clusters)
-    for cluster, doors in entries.items():
-        if len(doors) > 1 and sizes[cluster] > 1:
-            shown = ", ".join(doors[:5]) + (", ..." if len(doors) > 5 else "")
-            message = f"cluster {cluster} is visited in {len(doors)} stretches, entered at vertices {shown}"
-            yield Violation("split cluster", (cluster, *doors), message, len(doors) - 1)
+    for cluster, entered_at in entries.items():
+        if len(entered_at) > 1 and sizes[cluster] > 1:
+            shown = ", ".join(entered_at[:5]) + (", ..." if len(entered_at) > 5 else "")
+            message = (
+                f"cluster {cluster} is visited in {len(entered_at)} stretches, entered at vertices {shown}"
+            )
+            yield Violation("split cluster", (cluster, *entered_at), message, len(entered_at) - 1)
 
 
 def _nearest(value: float) -> int:

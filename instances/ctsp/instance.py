@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from ...core.errors import InputError
 from ..base import Instance, Solution
 from .metrics import EXACT, METRICS, distance, prepared
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 EXPLICIT = "EXPLICIT"
 MAX_POINTS = 100_000
 MAX_MATRIX_ROWS = 5_000
@@ -19,17 +22,29 @@ MAX_MAGNITUDE = 1e30
 
 
 class Tour(Solution):
+    """A closed tour. As a dict: `{"tour": ["a", "c", "b"]}`."""
+
     tour: list[str]
+    """Each vertex's id once, in the order of the visits and from any start. The last leads to the first."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CtspInstance(Instance):
+    """n vertices in clusters. The shortest closed tour is wanted that visits each cluster in one stretch.
+
+    A vertex's *position* is its place in `ids`, and arrays go by it. Distances are in the input's own unit.
+    None is negative, but they may be asymmetric and break the triangle inequality. A heuristic can work on
+    `full_matrix()` and `cluster_of`, and return `tour_of(positions)`.
+    """
+
     problem: ClassVar[str] = "ctsp"
     objectives: tuple[str, ...] = ("length",)
     name: str
+    """For results and messages."""
     ids: tuple[str, ...]
+    """(n,) each vertex's id, as a tour names it."""
     clusters: tuple[str, ...]
-    """The name of each vertex's cluster."""
+    """(n,) the name of each vertex's cluster."""
     metric: str
     """A key of `METRICS`, or EXPLICIT for a matrix."""
     coordinates: FloatArray | None = None
@@ -40,10 +55,12 @@ class CtspInstance(Instance):
 
     @property
     def size(self) -> int:
+        """The number of vertices, n."""
         return len(self.ids)
 
     @cached_property
     def index(self) -> dict[str, int]:
+        """Each id's position."""
         return {vertex: position for position, vertex in enumerate(self.ids)}
 
     @cached_property
@@ -54,6 +71,7 @@ class CtspInstance(Instance):
 
     @cached_property
     def symmetric(self) -> bool:
+        """Whether every distance is the same both ways."""
         return self.matrix is None or bool(np.array_equal(self.matrix, self.matrix.T))
 
     @cached_property
@@ -76,6 +94,7 @@ class CtspInstance(Instance):
         return distance(shape, rounding, self.points.T[:, tails], self.points.T[:, heads]) * (tails != heads)
 
     def full_matrix(self) -> FloatArray:
+        """(n, n) distances from row to column, whether they were given or come from coordinates."""
         vertices = np.arange(self.size)
         return self.distances(vertices[:, None], vertices[None, :])
 
@@ -84,12 +103,33 @@ class CtspInstance(Instance):
         return float(self.distances(tour, np.roll(tour, -1)).sum())
 
     def tour_of(self, positions: Iterable[int]) -> Tour:
+        """The tour through these positions in turn."""
         return Tour(tour=[self.ids[position] for position in positions])
 
     def positions_of(self, tour: Tour) -> IntArray:
+        """The inverse of `tour_of`."""
         return np.array([self.index[vertex] for vertex in tour.tour])
 
+    def to_networkx(self) -> "nx.Graph":
+        """The complete graph: a `Graph` if distances are symmetric, and otherwise a `DiGraph`.
+
+        Nodes are the ids, with their `cluster` and any coordinates as `pos`. An edge's `weight` is its
+        distance. The edges grow with the square of the size.
+        """
+        import networkx as nx
+
+        graph = (nx.Graph if self.symmetric else nx.DiGraph)(name=self.name)
+        for position, (vertex, cluster) in enumerate(zip(self.ids, self.clusters, strict=True)):
+            graph.add_node(vertex, cluster=cluster)
+            if self.coordinates is not None:
+                graph.nodes[vertex]["pos"] = tuple(self.coordinates[position].tolist())
+        for tail, row in zip(self.ids, self.full_matrix(), strict=True):
+            edges = zip(self.ids, row.tolist(), strict=True)
+            graph.add_weighted_edges_from((tail, head, weight) for head, weight in edges if head != tail)
+        return graph
+
     def subset(self, ids: Sequence[str]) -> "CtspInstance":
+        """The instance with only these vertices, in their present order."""
         kept = sorted(self.index[vertex] for vertex in ids)
         require_size(self.name, len(kept), self.metric)
         return replace(

@@ -11,34 +11,37 @@ from ...core.jit import inner, kernel
 from .graph import Graph, are_twins, edge_lengths, length
 from .metrics import EXACT, XRAY1, XRAY2
 
-OWN = 8
-FOREIGN = 6
-_PER_FOREIGN_CLUSTER = 2
+INTRA = 8
+"""Neighbours of a node in its own cluster."""
+INTER = 6
+"""Neighbours in other clusters."""
+_PER_OTHER_CLUSTER = 2
 """So that a node has ways to several clusters, however far the second nearest is."""
 _BLOCK = 32
+"""Consecutive nodes that are skipped together when all are too far. A region is as many blocks."""
 _REGION = _BLOCK * _BLOCK
 _NODES_PER_STEP = 200
 
 
 class _Found(NamedTuple):
-    node: IntArray  # (nodes, OWN + FOREIGN) -1 in empty places
-    length: FloatArray  # (nodes, OWN + FOREIGN)
+    node: IntArray  # (nodes, INTRA + INTER) -1 in empty places
+    length: FloatArray  # (nodes, INTRA + INTER)
 
 
 def nearest_neighbours(graph: Graph, deadline: Deadline) -> IntArray:
-    """(nodes, OWN + FOREIGN): fellows, then foreigners, each nearest first and padded with -1.
+    """(nodes, INTRA + INTER): in its cluster, then in others, each nearest first and padded with -1.
 
     A node's two nearest of all are among them. Rows that the deadline left no time for are empty.
     """
     size = len(graph.cluster)
-    found = _Found(np.full((size, OWN + FOREIGN), -1, np.int64), np.full((size, OWN + FOREIGN), np.inf))
+    found = _Found(np.full((size, INTRA + INTER), -1, np.int64), np.full((size, INTRA + INTER), np.inf))
     blocks, regions = _radii(graph, _BLOCK), _radii(graph, _REGION)
     for first in range(0, size, _NODES_PER_STEP):
         if deadline.expired():
             break
         _search(graph, blocks, regions, first, min(size, first + _NODES_PER_STEP), found)
-    ranks = [np.argsort(part, kind="stable") for part in np.hsplit(found.length, [OWN])]
-    return np.take_along_axis(found.node, np.hstack([ranks[0], ranks[1] + OWN]), axis=1)
+    ranks = [np.argsort(part, kind="stable") for part in np.hsplit(found.length, [INTRA])]
+    return np.take_along_axis(found.node, np.hstack([ranks[0], ranks[1] + INTRA]), axis=1)
 
 
 def edges_to(neighbours: IntArray) -> IntArray:
@@ -111,17 +114,17 @@ def _scan_block(graph: Graph, found: _Found, node: int, block: int) -> None:
 @inner
 def _place(graph: Graph, found: _Found, node: int, cluster: int) -> int:
     """The entry that a nearer node of `cluster` would replace."""
-    begin, end = (0, OWN) if cluster == graph.cluster[node] else (OWN, OWN + FOREIGN)
+    begin, end = (0, INTRA) if cluster == graph.cluster[node] else (INTRA, INTRA + INTER)
     worst, worst_alike, alike = begin, -1, 0
     for place in range(begin, end):
         if found.length[node, place] > found.length[node, worst]:
             worst = place
         if (
-            begin == OWN
+            begin == INTRA
             and found.node[node, place] >= 0
             and graph.cluster[found.node[node, place]] == cluster
         ):
             alike += 1
             if worst_alike < 0 or found.length[node, place] > found.length[node, worst_alike]:
                 worst_alike = place
-    return worst_alike if alike >= _PER_FOREIGN_CLUSTER else worst
+    return worst_alike if alike >= _PER_OTHER_CLUSTER else worst

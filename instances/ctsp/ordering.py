@@ -30,8 +30,8 @@ def quick_tour(instance: CtspInstance) -> IntArray:
         return np.lexsort((hilbert_rank(instance.points), cluster, centres[cluster]))
     tour, left = [0], np.arange(1, instance.size)
     while left.size:
-        fellows = left[cluster[left] == cluster[tour[-1]]]
-        choices = fellows if fellows.size else left
+        same_cluster = left[cluster[left] == cluster[tour[-1]]]
+        choices = same_cluster if same_cluster.size else left
         tour.append(int(choices[instance.matrix[tour[-1], choices].argmin()]))
         left = left[left != tour[-1]]
     return np.array(tour)

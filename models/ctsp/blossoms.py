@@ -13,11 +13,8 @@ from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from .cuts import CutWriter, end_cut, end_set, has_room, write_member
 from .network import EPSILON, Flow, Network, cut_below, network_of, new_flow, starts
+from .params import COMBS
 from .shrinking import Shrunk
-
-_NEAR_MISS = 1.3
-"""Combs that cost up to this are written too, since tightening may turn them into violated ones."""
-_MAX_COMPONENT = 1000
 
 
 class _Handles(NamedTuple):
@@ -62,10 +59,10 @@ def _separate(handles: _Handles, flow: Flow, writer: CutWriter) -> None:
         if size < 3:
             continue
         _try_handle(handles, component, size, writer)
-        for turn in range(1, size if size <= _MAX_COMPONENT else 0):
+        for turn in range(1, size if size <= COMBS.max_component else 0):
             source, sink = component[turn], parent[component[turn]]
             flow.sink[sink] = True
-            count = cut_below(network, flow, source, _NEAR_MISS)
+            count = cut_below(network, flow, source, COMBS.near_miss)
             flow.sink[sink] = False
             for index in range(count):
                 if parent[flow.reached[index]] == sink:
@@ -82,7 +79,7 @@ def _try_handle(handles: _Handles, groups: IntArray, count: int, writer: CutWrit
     for index in range(count):
         handles.inside[groups[index]] = True
     total, teeth = _choose_teeth(handles, groups, count)
-    if total < _NEAR_MISS and has_room(writer, len(handles.members)):
+    if total < COMBS.near_miss and has_room(writer, len(handles.members)):
         teeth = _part_teeth(handles, teeth)
         if teeth >= 3:
             _write_comb(handles, groups, count, teeth, writer)

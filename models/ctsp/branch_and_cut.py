@@ -12,21 +12,16 @@ from ...instances.ctsp.graph import Graph, tour_edges
 from ...instances.ctsp.incumbent import Incumbent
 from .branching import Tree
 from .cuts import count_of
-from .pricing import Priced, price_all
+from .params import ROOT, TREE
+from .pricing import Pricing, price_all
 from .relaxation import Relaxation
 from .separation import Separator
 
-Guide = Callable[[IntArray, FloatArray, Priced], None]
+Guide = Callable[[IntArray, FloatArray, Pricing], None]
 """Receives the LP's edges and their values, and the edges of least reduced cost."""
 
-_PRICED_PER_NODE = 8
-_TREE_EDGES_PER_NODE = 12
-_ROUNDS_PER_PRICING = 4
-_STALLS = 2
-"""The root ends after this many pricings in a row with little progress."""
-_SHRINKINGS = 6
-_ENTERING_COST = -2e-10
-"""An edge enters the LP with a reduced cost under this, in the LP's unit."""
+_THRESHOLD_MARGIN = 1e-9
+"""The tree takes edges up to this share beyond the gap, so that rounding leaves none of the gap open."""
 
 
 class BranchAndCut:
@@ -62,19 +57,21 @@ class BranchAndCut:
         lp.fix(lp.unfixed())
         lp.add_edges(np.concatenate([edges, tour_edges(self._incumbent.order())]))
         combs, stalls, before = False, 0, -math.inf
-        while stalls < _STALLS and self._worth_going_on():
+        while stalls < ROOT.tailing_off_pricings and self._worth_going_on():
             exhausted = yield from self._cut(combs)
             if exhausted is None:
                 return False
             objective = lp.objective
             added = yield from self._price()
-            # Progress is measured against the gap, as far as the best tour tells it.
-            gap = min(self._incumbent.length() - objective, 0.005 * objective)
-            priced_out = not added or objective - self._bound < 0.05 * gap
+            # Progress is measured against the gap, as far as the incumbent tells it.
+            gap = min(self._incumbent.length() - objective, ROOT.max_relative_gap * objective)
+            priced_out = not added or objective - self._bound < ROOT.priced_out_share * gap
             if combs and priced_out:
-                stalls = stalls + 1 if exhausted or objective - before <= 0.02 * gap else 0
+                tailing_off = objective - before <= ROOT.tailing_off_share * gap
+                stalls = stalls + 1 if exhausted or tailing_off else 0
             nearly_priced_out = priced_out or objective - self._bound < gap
-            combs |= nearly_priced_out and (exhausted or abs(objective - before) < 0.1 * gap)
+            slow = abs(objective - before) < ROOT.comb_progress_share * gap
+            combs |= nearly_priced_out and (exhausted or slow)
             before = objective
         return True
 
@@ -85,10 +82,10 @@ class BranchAndCut:
             if not lp.solve():
                 return None
             yield
-            if turn == _ROUNDS_PER_PRICING:
+            if turn == ROOT.rounds_per_pricing:
                 return False
             if combs:
-                cuts = self._separator.cuts(lp.edges, lp.values, _SHRINKINGS)
+                cuts = self._separator.cuts(lp.edges, lp.values, ROOT.shrinkings)
             else:
                 cuts = self._separator.subtours(lp.edges, lp.values)
             if not count_of(cuts):
@@ -100,50 +97,52 @@ class BranchAndCut:
         return None
 
     def _price(self) -> Generator[None, None, int]:
-        """Take the bound, and bring in edges of negative reduced cost. Returns how many."""
+        """Take the Lagrangian bound, and bring in edges of negative reduced cost. Returns how many."""
         lp = self._lp
-        priced = yield from price_all(self._graph, lp.prices(), math.inf, _PRICED_PER_NODE * lp.size)
-        self._raise_bound(priced.bound, "cutting planes")
-        # While many edges are missing, the multipliers would mislead the search.
-        if priced.bound >= 0.97 * lp.objective:
-            self._guide(lp.edges, lp.values, priced)
-        order = np.argsort(priced.reduced_costs, kind="stable")[: 2 * lp.size]
-        return lp.add_edges(priced.edges[order[priced.reduced_costs[order] < _ENTERING_COST * lp.unit]])
+        pricing = yield from price_all(self._graph, lp.duals(), math.inf, ROOT.priced_per_node * lp.size)
+        self._raise_bound(pricing.lagrangian_bound, "cutting planes")
+        if pricing.lagrangian_bound >= ROOT.guiding_ratio * lp.objective:
+            self._guide(lp.edges, lp.values, pricing)
+        order = np.argsort(pricing.reduced_costs, kind="stable")[: ROOT.entering_per_node * lp.size]
+        entering = order[pricing.reduced_costs[order] < ROOT.entering_reduced_cost * lp.unit]
+        return lp.add_edges(pricing.edges[entering])
 
     def prove(self, edges: IntArray) -> Iterator[None]:
-        """Go on until the best tour is proved optimal."""
-        most = _TREE_EDGES_PER_NODE * self._lp.size
+        """Go on until the incumbent is proved optimal."""
+        most = TREE.edges_per_node * self._lp.size
         while self._bound < self._incumbent.cutoff():
             if not (yield from self.root(edges)) or not self._lp.solve():
                 return
             if self._worth_going_on() and (yield from self._branch(most)):
                 if most > self._lp.size**2:
                     return  # The tree had every edge, so another would prove no more.
-                most *= 3
+                most *= TREE.edge_growth
 
     def _branch(self, most: int) -> Generator[None, None, bool]:
         """Search a tree over at most `most` edges. False if a better tour made a smaller tree possible.
 
-        A tour through an edge is at least the root's bound plus that edge's reduced cost long.
+        A tour through an edge is at least the root's Lagrangian bound plus that edge's reduced cost long.
         """
         lp, incumbent = self._lp, self._incumbent
-        prices = lp.prices()
-        bound = (yield from price_all(self._graph, prices, 0.0, 0)).bound
+        duals = lp.duals()
+        bound = (yield from price_all(self._graph, duals, 0.0, 0)).lagrangian_bound
         gap = incumbent.cutoff() - bound
-        priced = yield from price_all(self._graph, prices, gap * (1 + 1e-9), most)
-        lp.keep_edges(lp.bound_within(prices)[1] < priced.threshold)
-        lp.add_edges(priced.edges)
-        tree = Tree(lp, self._separator, incumbent, bound, bound + max(0.0, priced.threshold))
+        pricing = yield from price_all(self._graph, duals, gap * (1 + _THRESHOLD_MARGIN), most)
+        lp.keep_edges(lp.bound_within(duals)[1] < pricing.threshold)
+        lp.add_edges(pricing.edges)
+        tree = Tree(lp, self._separator, incumbent, bound, bound + max(0.0, pricing.threshold))
         for proved in tree.search():
             self._raise_bound(proved, "branch and cut")
             yield
-            if incumbent.cutoff() - bound < 0.6 * priced.threshold or not self._worth_going_on():
+            smaller_tree = incumbent.cutoff() - bound < TREE.restart_ratio * pricing.threshold
+            if smaller_tree or not self._worth_going_on():
                 return False
         return True
 
     def _worth_going_on(self) -> bool:
         """Not once the gap is closed; nor with costs scaled for a far longer tour, which blurs them."""
-        return self._bound < self._incumbent.cutoff() and self._incumbent.length() > 0.01 * self._lp.ceiling
+        well_scaled = self._incumbent.length() > ROOT.rescaling_ratio * self._lp.ceiling
+        return self._bound < self._incumbent.cutoff() and well_scaled
 
     def _raise_bound(self, bound: float, source: str) -> None:
         self._bound = max(self._bound, bound)

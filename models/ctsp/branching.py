@@ -10,16 +10,9 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...instances.ctsp.incumbent import Incumbent
 from .cuts import count_of
+from .params import TREE
 from .relaxation import FREE, Relaxation
 from .separation import Separator
-
-_MAX_OPEN_BYTES = 200_000_000
-_LEAST_ROUNDS = 2
-"""A node gets this many rounds of cuts, however little they pay."""
-_SHRINKINGS = 2
-_PROBES = 8
-_PROBE_PIVOTS = 40
-_RELIABLE = 2
 
 
 class Node(NamedTuple):
@@ -40,8 +33,8 @@ class Tree:
         self._limit = limit
         self._serials = itertools.count(1)
         self._open = [Node(bound, 0, lp.unfixed())]
-        self._gains = np.zeros((len(lp.edges), 2))
-        self._probes = np.zeros(len(lp.edges))
+        self._unit_gains = np.zeros((len(lp.edges), 2))
+        self._trials = np.zeros(len(lp.edges))
 
     def _cutoff(self) -> float:
         return min(self._limit, self._incumbent.cutoff())
@@ -51,36 +44,36 @@ class Tree:
         dive = None
         while dive or self._open:
             node = dive or heapq.heappop(self._open)
-            floor = min([node.bound, *(first.bound for first in self._open[:1])])
+            global_bound = min([node.bound, *(first.bound for first in self._open[:1])])
             children: list[Node] = []
             if node.bound < self._cutoff():
-                children = yield from self._expand(node, min(floor, self._cutoff()))
-            # Past the cap on memory, dives go all the way down, which adds few nodes.
-            crowded = len(self._open) * len(node.fixed) > _MAX_OPEN_BYTES
-            near_best = children and children[0].bound <= floor + 0.3 * (self._cutoff() - floor)
+                children = yield from self._expand(node, min(global_bound, self._cutoff()))
+            crowded = len(self._open) * len(node.fixed) > TREE.max_open_bytes
+            near_best = children and children[0].bound <= global_bound + TREE.dive_share * (
+                self._cutoff() - global_bound
+            )
             dive = children.pop(0) if children and (near_best or crowded) else None
             for child in children:
                 heapq.heappush(self._open, child)
         yield self._cutoff()
 
-    def _expand(self, node: Node, floor: float) -> Generator[float, None, list[Node]]:
+    def _expand(self, node: Node, global_bound: float) -> Generator[float, None, list[Node]]:
         """Cut until that stops paying, then branch. The child to dive into comes first."""
         lp, bound, rounds = self._lp, node.bound, 0
         lp.fix(node.fixed)
         while True:
             solved = lp.solve()
-            yield floor
+            yield global_bound
             if not solved:
                 return [] if lp.proved_infeasible() else self._split_blindly(bound, node.fixed)
-            proved, reduced = lp.bound_within(lp.prices())
+            proved, reduced = lp.bound_within(lp.duals())
             if proved >= self._cutoff():
                 return []
             progress, bound, rounds = proved - bound, max(bound, proved), rounds + 1
-            stalled = (
-                rounds > _LEAST_ROUNDS and progress < 0.1 * (self._cutoff() - bound) and lp.fractional().any()
-            )
-            if stalled or not count_of(cuts := self._separator.cuts(lp.edges, lp.values, _SHRINKINGS)):
-                # An edge stays as it is if changing it would cost all that is left of the gap.
+            tailing_off = progress < TREE.tailing_off_share * (self._cutoff() - bound)
+            stalled = rounds > TREE.min_rounds and tailing_off and lp.fractional().any()
+            if stalled or not count_of(cuts := self._separator.cuts(lp.edges, lp.values, TREE.shrinkings)):
+                # Reduced-cost fixing: changing such an edge would cost all that is left of the gap.
                 settled = (node.fixed == FREE) & (proved + np.abs(reduced) >= self._cutoff())
                 return self._branch(bound, np.where(settled, reduced < 0, node.fixed))
             lp.drop_idle_cuts()
@@ -97,26 +90,31 @@ class Tree:
         if not fractional.size:
             return self._split_blindly(bound, fixed)
         edge = self._choose(fractional, bound)
-        return self._children(bound, fixed, edge, int(self._gains[edge].argmin()))
+        return self._children(bound, fixed, edge, int(self._unit_gains[edge].argmin()))
 
     def _choose(self, fractional: IntArray, bound: float) -> int:
-        """Reliability branching: by each edge's mean gains, after probing the promising, little-known."""
+        """Reliability branching: by pseudocosts, after strong branching on the best unreliable edges."""
         lp, gap = self._lp, self._cutoff() - bound
-        values, known = lp.values[fractional], self._probes[fractional]
+        values, known = lp.values[fractional], self._trials[fractional]
         distances = np.column_stack([values, 1.0 - values])
-        typical = self._gains.sum(axis=0) / max(1.0, self._probes.sum()) + 1e-6 * gap
+        typical = (
+            self._unit_gains.sum(axis=0) / max(1.0, self._trials.sum()) + TREE.default_pseudocost_share * gap
+        )
 
         def scores() -> FloatArray:
-            probes = self._probes[fractional, None]
-            means = np.where(probes > 0, self._gains[fractional] / np.maximum(probes, 1), typical)
-            return np.clip(means * distances, 1e-4 * gap, gap).prod(axis=1)
+            trials = self._trials[fractional, None]
+            pseudocosts = np.where(trials > 0, self._unit_gains[fractional] / np.maximum(trials, 1), typical)
+            return np.clip(pseudocosts * distances, TREE.min_gain_share * gap, gap).prod(axis=1)
 
-        best = np.argsort(-scores(), kind="stable")[:_PROBES]
-        unsure = best[known[best] < _RELIABLE]
-        if unsure.size:
-            gains = np.clip(lp.probe(fractional[unsure], _PROBE_PIVOTS) - lp.objective, 0.0, gap)
-            self._gains[fractional[unsure]] += gains / np.maximum(distances[unsure], 0.05)
-            self._probes[fractional[unsure]] += 1
+        best = np.argsort(-scores(), kind="stable")[: TREE.strong_candidates]
+        unreliable = best[known[best] < TREE.reliability]
+        if unreliable.size:
+            estimates = lp.strong_branch(fractional[unreliable], TREE.strong_pivots)
+            gains = np.clip(estimates - lp.objective, 0.0, gap)
+            self._unit_gains[fractional[unreliable]] += gains / np.maximum(
+                distances[unreliable], TREE.min_distance
+            )
+            self._trials[fractional[unreliable]] += 1
         return int(fractional[best[scores()[best].argmax()]])
 
     def _split_blindly(self, bound: float, fixed: IntArray) -> list[Node]:

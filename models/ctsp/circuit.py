@@ -6,9 +6,11 @@ import numpy as np
 
 from ...core.deadline import Deadline
 from ...instances.ctsp import CtspInstance, Tour
-from .chisman import follow, scaled_matrix
+from .compact import follow, scaled_matrix
 
 _LENGTH_BITS = 40
+_ITERATIONS_PER_SECOND = 10
+"""Under `iterations`, so many stand for one of CP-SAT's deterministic seconds."""
 
 
 def solve_circuit(
@@ -35,7 +37,7 @@ def solve_circuit(
     solver.parameters.linearization_level = 2
     solver.parameters.max_time_in_seconds = deadline.remaining()
     if deadline.iterations is not None:
-        solver.parameters.max_deterministic_time = deadline.iterations / 10
+        solver.parameters.max_deterministic_time = deadline.iterations / _ITERATIONS_PER_SECOND
     with deadline.interrupting(solver.stop_search):
         status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import FloatArray, IntArray
+from ...core.arrays import FloatArray, IntArray, Record
 from ...core.jit import inlined, kernel
 from .network import Network, starts
 
 SMALL_SET = 24
 """Up to this size a row counts the edges inside a set, which are fewer: x(S) = 2|S| - 2 inside(S)."""
+_USED = np.dtype([("members", np.int64), ("sets", np.int64), ("cuts", np.int64)], align=True)
+_SETS_PER_NODE, _MEMBERS_PER_SET, _SPARE_NODES = 10, 10, 1000
+"""A writer's room, which is that for a graph of some more nodes."""
 
 
 class Cuts(NamedTuple):
@@ -26,7 +29,7 @@ class CutWriter(NamedTuple):
     """Room for kernels to write cuts in. What does not fit is dropped."""
 
     cuts: Cuts
-    used: IntArray  # (3,) members, sets and cuts so far
+    used: Record  # how many `members`, `sets` and `cuts` are written
 
 
 class Rows(NamedTuple):
@@ -86,41 +89,41 @@ def fingerprints(cuts: Cuts) -> IntArray:
 
 
 def new_writer(size: int) -> CutWriter:
-    members, sets = 100 * size + 100_000, 10 * size + 10_000
+    sets = _SETS_PER_NODE * (size + _SPARE_NODES)
+    members = _MEMBERS_PER_SET * sets
     cuts = Cuts(np.empty(members, np.int64), np.empty(sets, np.int64), np.empty(sets, np.int64))
     cuts.set_start[0] = cuts.cut_start[0] = 0
-    return CutWriter(cuts, np.zeros(3, np.int64))
+    return CutWriter(cuts, np.zeros(1, _USED)[0])
 
 
 def written(writer: CutWriter) -> Cuts:
-    cuts, (members, sets, count) = writer
+    cuts, (members, sets, count) = writer.cuts, writer.used.item()
     return Cuts(cuts.members[:members], cuts.set_start[: sets + 1], cuts.cut_start[: count + 1])
 
 
 @inlined
 def has_room(writer: CutWriter, size: int) -> bool:
     """For any one cut in a graph of `size` nodes."""
-    return writer.used[0] + 2 * size < len(writer.cuts.members) and writer.used[1] + size < len(
-        writer.cuts.set_start
-    )
+    cuts, used = writer.cuts, writer.used
+    return used["members"] + 2 * size < len(cuts.members) and used["sets"] + size < len(cuts.set_start)
 
 
 @inlined
 def write_member(writer: CutWriter, node: int) -> None:
-    writer.cuts.members[writer.used[0]] = node
-    writer.used[0] += 1
+    writer.cuts.members[writer.used["members"]] = node
+    writer.used["members"] += 1
 
 
 @inlined
 def end_set(writer: CutWriter) -> None:
-    writer.used[1] += 1
-    writer.cuts.set_start[writer.used[1]] = writer.used[0]
+    writer.used["sets"] += 1
+    writer.cuts.set_start[writer.used["sets"]] = writer.used["members"]
 
 
 @inlined
 def end_cut(writer: CutWriter) -> None:
-    writer.used[2] += 1
-    writer.cuts.cut_start[writer.used[2]] = writer.used[1]
+    writer.used["cuts"] += 1
+    writer.cuts.cut_start[writer.used["cuts"]] = writer.used["sets"]
 
 
 def violations(cuts: Cuts, support: Network) -> FloatArray:

@@ -1,4 +1,4 @@
-"""The Held-Karp bound: subgradient ascent on the multipliers of `one_trees`.
+"""The Held-Karp bound: subgradient ascent on the Lagrangian multipliers of `one_trees`.
 
 The ascent works on a sparse graph, whose trees prove nothing. Every bound comes from a tree over all edges.
 """
@@ -14,12 +14,7 @@ from ...instances.ctsp.graph import Graph, distinct_edges, edge_lengths, has_twi
 from ...instances.ctsp.incumbent import Incumbent
 from ...instances.ctsp.neighbours import edges_to
 from .one_trees import Multipliers, lightest_tree
-
-_EDGES_PER_STEP = 1_000_000
-_ROUNDS = ((30, 0.2), (60, 0.5), (60, 0.3), (100, 0.15), (200, 0.05))
-"""Each round's number of subgradient steps, and its first step as a share of the lengths nearby."""
-_LAST_STEP = 0.002
-_MOMENTUM = 0.4
+from .params import HELD_KARP
 
 
 def neighbour_bound(graph: Graph, neighbours: IntArray) -> float:
@@ -35,8 +30,10 @@ def held_karp(graph: Graph, edges: IntArray, incumbent: Incumbent) -> Generator[
     size, ceiling = len(graph.cluster), 2.0 * incumbent.length()
     vector, used = np.zeros(size + len(graph.first_node)), edges
     edges = distinct_edges(edges, tour_edges(np.arange(size)))
-    for steps, first_step in _ROUNDS:
-        vector, used = yield from _SparseTrees(graph, edges, ceiling).ascend(vector, steps, first_step)
+    for iterations, first_step_size in HELD_KARP.rounds:
+        vector, used = yield from _SparseTrees(graph, edges, ceiling).ascend(
+            vector, iterations, first_step_size
+        )
         tree, bound = yield from lightest_tree(graph, ceiling, Multipliers(vector[:size], vector[size:-1]))
         incumbent.raise_bound(bound, "Held-Karp 1-trees")
         edges = distinct_edges(edges, tree)
@@ -58,19 +55,21 @@ class _SparseTrees:
         self._movable = np.arange(self._size + clusters + 1) < self._size + clusters * (clusters > 1)
 
     def ascend(
-        self, vector: FloatArray, steps: int, first_step: float
+        self, vector: FloatArray, iterations: int, first_step_size: float
     ) -> Generator[None, None, tuple[FloatArray, IntArray]]:
-        """Steps that shrink geometrically. Returns the best multipliers, and the edges of the later trees."""
+        """Step sizes shrink geometrically. Returns the best multipliers, and the later trees' edges."""
         best, best_value, direction = vector, -math.inf, np.zeros(len(vector))
         reach, used = self._reach(self._tree(vector)[0]), np.zeros(len(self._edges), np.bool_)
-        for turn, step in enumerate(np.geomspace(first_step, _LAST_STEP, steps), 1):
+        for turn, step_size in enumerate(
+            np.geomspace(first_step_size, HELD_KARP.last_step_size, iterations), 1
+        ):
             tree, value = self._tree(vector)
             if value > best_value:
                 best, best_value = vector, value
-            direction += (1 - _MOMENTUM) * (self._totals(tree) - 2.0 - direction)
-            vector = vector + step * reach * direction
-            used[tree] |= 2 * turn > steps
-            if turn % max(1, _EDGES_PER_STEP // len(used)) == 0:
+            direction += (1 - HELD_KARP.momentum) * (self._totals(tree) - 2.0 - direction)
+            vector = vector + step_size * reach * direction
+            used[tree] |= 2 * turn > iterations
+            if turn % max(1, HELD_KARP.edges_per_step // len(used)) == 0:
                 yield
         return best, self._edges[used]
 

@@ -15,8 +15,9 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from ...instances.ctsp.graph import Graph, are_twins, crosses, length
+from .params import HELD_KARP
+from .pricing import SUMMATION_ERROR
 
-_PAIRS_PER_STEP = 5_000_000
 _TWINS, _INSIDE, _CROSSING, _NO_EDGE = range(4)
 """An edge of a lower tier is taken before any of a higher one, whatever they weigh."""
 
@@ -38,23 +39,22 @@ class _Fringe(NamedTuple):
 def lightest_tree(
     graph: Graph, ceiling: float, multipliers: Multipliers
 ) -> Generator[None, None, tuple[IntArray, float]]:
-    """The edges of the lightest tree in the complete graph, and the bound."""
+    """The edges of the lightest tree in the complete graph, and the Lagrangian bound."""
     size = len(graph.cluster)
     fringe = _Fringe(
         np.arange(size)[::-1].copy(), np.zeros(size, np.int64), np.full(size, _NO_EDGE), np.zeros(size)
     )
     left, closing = size - 1, math.inf
     while left:
-        stop = max(0, left - max(1, _PAIRS_PER_STEP // left))
+        stop = max(0, left - max(1, HELD_KARP.pairs_per_step // left))
         closing = min(closing, _prim(graph, ceiling, multipliers, fringe, left, stop))
         if left := stop:
             yield
     terms = np.concatenate(
         [fringe.weight[:-1], [closing], -2.0 * multipliers.node, -2.0 * multipliers.cluster]
     )
-    return np.column_stack([fringe.node, fringe.parent])[:-1], float(
-        terms.sum() - 1e-14 * np.abs(terms).sum()
-    )
+    bound = float(terms.sum() - SUMMATION_ERROR * np.abs(terms).sum())
+    return np.column_stack([fringe.node, fringe.parent])[:-1], bound
 
 
 @kernel

@@ -16,13 +16,14 @@ from ...instances.ctsp.graph import Graph, distinct_edges, edge_lengths, twin_ed
 from ..highs import new_highs, run_lp, set_options
 from .cuts import Cuts, count_of, joined, no_cuts, row_bounds, rows_of, selected
 from .network import EPSILON, network_of, starts
-from .pricing import Prices, prices_of, reduced_costs
+from .params import ROOT
+from .pricing import Duals, duals_of, reduced_costs
 
 FREE = -1
 _MEAN_COST = 100.0
+"""Of a good tour's edges, in the LP's unit."""
 _USUAL_RESOLUTION = 5e-10
 """The share of a tour's length that HiGHS resolves at that mean cost. A finer one takes larger costs."""
-_IDLE_SOLVES = 3
 _DEVEX = 1
 _NO_LIMIT = 2**31 - 1
 Status = highspy.HighsModelStatus
@@ -48,9 +49,9 @@ class Relaxation:
         )
         self._network = network_of(self.size, self.edges, self.values)
         self._fixed = np.zeros(0, np.int8)
-        self._duals = np.zeros(0)
+        self._row_duals = np.zeros(0)
         self._cuts = no_cuts()
-        self._idle = np.zeros(0, np.int64)
+        self._age = np.zeros(0, np.int64)
         none, two = np.zeros(0, np.int32), np.full(self.size, 2.0)
         self._highs.addRows(self.size, two, two, 0, none, none, np.zeros(0))
         clusters = _cluster_sets(graph)
@@ -65,7 +66,7 @@ class Relaxation:
         rows = rows_of(self._cuts, network_of(self.size, edges, costs))
         column = np.concatenate([np.repeat(np.arange(count), 2), rows.edge])
         row = np.concatenate(
-            [edges.ravel(), self.size + np.repeat(np.arange(len(self._idle)), np.diff(rows.start))]
+            [edges.ravel(), self.size + np.repeat(np.arange(len(self._age)), np.diff(rows.start))]
         )
         entries = np.concatenate([np.ones(2 * count), rows.coefficient])
         order, start = np.argsort(column, kind="stable"), starts(np.bincount(column, minlength=count))
@@ -97,22 +98,22 @@ class Relaxation:
         self._highs.addRows(
             len(lower), lower, upper, len(rows.edge), rows.start[:-1], rows.edge, rows.coefficient
         )
-        self._cuts, self._idle = (
+        self._cuts, self._age = (
             joined(self._cuts, cuts),
-            np.append(self._idle, np.zeros(len(lower), np.int64)),
+            np.append(self._age, np.zeros(len(lower), np.int64)),
         )
 
     def drop_idle_cuts(self) -> None:
-        """Drop the cuts that have had no multiplier for a few solves. Call it straight after one."""
+        """Drop the cuts that have had a dual of zero for a few solves. Call it straight after one."""
         basic = self._highs.getBasicVariables()[1]
-        slack = np.zeros(len(self._duals), np.bool_)
+        slack = np.zeros(len(self._row_duals), np.bool_)
         slack[-1 - basic[basic < 0]] = True
-        dropped = (self._idle >= _IDLE_SOLVES) & slack[self.size :]
+        dropped = (self._age >= ROOT.max_cut_age) & slack[self.size :]
         dropped[: self._equations] = False
         if dropped.any():
             self._highs.deleteRows(int(dropped.sum()), self.size + np.flatnonzero(dropped))
-            self._cuts, self._idle = selected(self._cuts, np.flatnonzero(~dropped)), self._idle[~dropped]
-            self._duals = np.delete(self._duals, self.size + np.flatnonzero(dropped))
+            self._cuts, self._age = selected(self._cuts, np.flatnonzero(~dropped)), self._age[~dropped]
+            self._row_duals = np.delete(self._row_duals, self.size + np.flatnonzero(dropped))
 
     def unfixed(self) -> IntArray:
         """(edges,) the argument to `fix` that fixes only the edges between twins."""
@@ -127,7 +128,7 @@ class Relaxation:
         self._fixed = fixed.copy()
 
     def solve(self) -> bool:
-        """Whether an optimum was reached. Only then are the values and multipliers renewed."""
+        """Whether an optimum was reached. Only then are the values and duals renewed."""
         status = run_lp(self._highs, self._deadline)
         if status not in (Status.kOptimal, Status.kInfeasible) and not self._deadline.expired():
             self._highs.clearSolver()
@@ -135,9 +136,9 @@ class Relaxation:
         if status != Status.kOptimal:
             return False
         solution = self._highs.getSolution()
-        self.values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.values, self._row_duals = np.array(solution.col_value), np.array(solution.row_dual)
         self.objective = self._highs.getObjectiveValue() * self.unit
-        self._idle = np.where(self._duals[self.size :] > EPSILON, 0, self._idle + 1)
+        self._age = np.where(self._row_duals[self.size :] > EPSILON, 0, self._age + 1)
         return True
 
     def fractional(self) -> BoolArray:
@@ -152,26 +153,26 @@ class Relaxation:
             order.append(sum(links[order[-1]]) - order[-2])
         return np.array(order)
 
-    def prices(self) -> Prices:
-        return prices_of(self.graph, self.ceiling, self._cuts, self._equations, self._duals * self.unit)
+    def duals(self) -> Duals:
+        return duals_of(self.graph, self.ceiling, self._cuts, self._equations, self._row_duals * self.unit)
 
-    def bound_within(self, prices: Prices) -> tuple[float, FloatArray]:
-        """A bound on the tours that keep to the LP's edges as they are fixed, and their reduced costs."""
-        reduced = reduced_costs(self.graph, prices, self.edges)
+    def bound_within(self, duals: Duals) -> tuple[float, FloatArray]:
+        """The Lagrangian bound on tours that keep to the LP's edges as fixed, and the reduced costs."""
+        reduced = reduced_costs(self.graph, duals, self.edges)
         paid = np.where(self._fixed == FREE, np.minimum(reduced, 0.0), reduced * self._fixed)
-        return prices.constant + float(paid.sum()), reduced
+        return duals.constant + float(paid.sum()), reduced
 
     def proved_infeasible(self) -> bool:
-        """Whether HiGHS's ray is a proof: multipliers that give a positive bound with all lengths zero."""
+        """Whether HiGHS's ray is a proof: duals that give a positive bound with all lengths zero."""
         if self._highs.getModelStatus() != Status.kInfeasible:
             return False
         _, exists, ray = self._highs.getDualRay()
         return (
             exists
-            and self.bound_within(prices_of(self.graph, 0.0, self._cuts, self._equations, ray))[0] > EPSILON
+            and self.bound_within(duals_of(self.graph, 0.0, self._cuts, self._equations, ray))[0] > EPSILON
         )
 
-    def probe(self, edges: IntArray, pivots: int) -> FloatArray:
+    def strong_branch(self, edges: IntArray, pivots: int) -> FloatArray:
         """(edges, 2) estimates of the objective with each edge at 0 and at 1, from a few pivots."""
         highs, basis, estimates = self._highs, self._highs.getBasis(), np.zeros((len(edges), 2))
         set_options(highs, simplex_iteration_limit=pivots)

@@ -7,14 +7,13 @@ from ...core.rng import random_state
 from .blossoms import write_blossoms
 from .cuts import Cuts, count_of, fingerprints, joined, new_writer, no_cuts, selected, violations, written
 from .network import EPSILON, Network, network_of
+from .params import SEPARATION
 from .shrinking import Shrunk, shrink_at_random
 from .subtours import MIN_VIOLATION, violated_subtours
 from .tightening import tightened
 
-_MIN_COMB_VIOLATION = 0.01
-_POOL_MEMBERS_PER_NODE = 400
-_MEMBER_PENALTY = 3e-4
-"""Of two cuts about as violated, the smaller keeps the LP sparse."""
+_ZERO = EPSILON / 100
+"""An edge of no greater value is outside the support graph."""
 
 
 class Separator:
@@ -40,17 +39,19 @@ class Separator:
         write_blossoms(whole, writer)
         for _ in range(shrinkings):
             write_blossoms(shrink_at_random(whole, self._cluster, self._rng), writer)
-        known = selected(self._pool, np.flatnonzero(violations(self._pool, support) > -0.2))
+        known = selected(self._pool, np.flatnonzero(violations(self._pool, support) > -SEPARATION.pool_slack))
         combs = joined(known, written(writer))
-        combs = _most_violated(combs, violations(combs, support), 50 + size // 2, least=-np.inf)
+        most = SEPARATION.tightened + size // SEPARATION.nodes_per_tightened
+        combs = _most_violated(combs, violations(combs, support), most, least=-np.inf)
         cuts = joined(combs, tightened(combs, support, self._state))
-        cuts = _most_violated(cuts, violations(cuts, support), 20 + size // 10, _MIN_COMB_VIOLATION)
+        most = SEPARATION.combs + size // SEPARATION.nodes_per_comb
+        cuts = _most_violated(cuts, violations(cuts, support), most, SEPARATION.min_comb_violation)
         cuts = joined(cuts, self.subtours(edges, values))
         self._remember(cuts)
         return cuts
 
     def _support(self, edges: IntArray, values: FloatArray) -> tuple[Shrunk, Network]:
-        used, size = values > EPSILON / 100, len(self._cluster)
+        used, size = values > _ZERO, len(self._cluster)
         whole = Shrunk(np.arange(size), edges[used], values[used])
         return whole, network_of(size, whole.edges, whole.values)
 
@@ -59,14 +60,13 @@ class Separator:
         pool = joined(cuts, self._pool)
         kept = np.sort(np.unique(fingerprints(pool), return_index=True)[1])
         members = np.cumsum(np.diff(pool.set_start[pool.cut_start])[kept])
-        self._pool = selected(
-            pool, kept[members <= min(500_000, _POOL_MEMBERS_PER_NODE * len(self._cluster))]
-        )
+        room = min(SEPARATION.max_pool_members, SEPARATION.pool_members_per_node * len(self._cluster))
+        self._pool = selected(pool, kept[members <= room])
 
 
 def _most_violated(cuts: Cuts, violation: FloatArray, most: int, least: float = MIN_VIOLATION / 2) -> Cuts:
     distinct = np.unique(fingerprints(cuts), return_index=True)[1]
     distinct = distinct[violation[distinct] > least]
     members = np.diff(cuts.set_start[cuts.cut_start])[distinct]
-    merit = violation[distinct] - _MEMBER_PENALTY * members
+    merit = violation[distinct] - SEPARATION.member_penalty * members
     return selected(cuts, distinct[np.argsort(-merit, kind="stable")[:most]])

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import kernel
 from .network import starts
+from .params import SEPARATION
 
 
 class Shrunk(NamedTuple):
@@ -32,11 +33,12 @@ def shrink_at_random(shrunk: Shrunk, cluster: IntArray, rng: np.random.Generator
 
     Two sets that are entered once and joined by a value of 1 are entered once together.
     """
-    nodes, share = np.arange(len(cluster)), rng.choice([0.0, 0.0, 0.3, 0.7, 1.0]) * (cluster[-1] > 4)
-    whole = rng.random(cluster[-1] + 1) < share
+    nodes, clusters = np.arange(len(cluster)), cluster[-1] + 1
+    share = rng.choice(SEPARATION.cluster_shares) * (clusters >= SEPARATION.min_clusters)
+    whole = rng.random(clusters) < share
     shrunk = merged(shrunk, np.where(whole[cluster], cluster + len(nodes), nodes))
-    least, share = rng.choice([0.999, 0.999, 0.85, 0.7]), rng.uniform(0.3, 0.9)
-    for _ in range(rng.integers(1, 9)):
+    least, share = rng.choice(SEPARATION.heavy_values), rng.uniform(*SEPARATION.contracted_shares)
+    for _ in range(rng.integers(1, SEPARATION.max_passes + 1)):
         heavy = rng.permutation(np.flatnonzero(shrunk.values >= least))
         label = np.arange(shrunk.group.max() + 1)
         _match(shrunk.edges[heavy[: int(share * len(heavy))]], label)

@@ -10,10 +10,7 @@ from ...core.jit import inlined, inner, kernel
 from ...core.rng import below, uniform
 from .cuts import Cuts, CutWriter, end_cut, end_set, has_room, new_writer, write_member, written
 from .network import EPSILON, Network
-
-_MOVES_PER_NODE = 30
-_MAX_MOVES = 3000
-_TEMPERATURE = 0.1
+from .params import COMBS
 
 
 class _Comb(NamedTuple):
@@ -53,7 +50,7 @@ def _tighten(combs: Cuts, support: Network, comb: _Comb, rng: RandomState, write
         change = _anneal(support, comb, rng)
         for index in range(begin, end):
             _touch(comb, combs.members[index])
-        if change < -1e-3:
+        if change < -COMBS.min_gain:
             _write(comb, teeth, writer)
         for index in range(comb.filled[0]):
             node = comb.touched[index]
@@ -64,7 +61,7 @@ def _tighten(combs: Cuts, support: Network, comb: _Comb, rng: RandomState, write
 @inner
 def _anneal(support: Network, comb: _Comb, rng: RandomState) -> float:
     """Nodes copy a neighbour's place in the handle, its tooth or both. Returns the change in crossings."""
-    moves, total = min(_MAX_MOVES, _MOVES_PER_NODE * comb.filled[0]), 0.0
+    moves, total = min(COMBS.max_moves, COMBS.moves_per_node * comb.filled[0]), 0.0
     for move in range(moves):
         node = int(comb.touched[below(rng, comb.filled[0])])
         arc = support.start[node] + below(rng, support.start[node + 1] - support.start[node])
@@ -76,9 +73,11 @@ def _anneal(support: Network, comb: _Comb, rng: RandomState) -> float:
         for arc in range(support.start[node], support.start[node + 1]):
             other = int(comb.role[support.head[arc]])
             change += support.weight[arc] * (_borders(new, other) - _borders(old, other))
-        # In the last third, a level move is taken only if it makes the comb smaller.
-        heat = _TEMPERATURE * (1.0 - 1.5 * move / moves)
-        allowed = -heat * math.log(1.0 - uniform(rng)) if heat > 0 else EPSILON * (1 if new < old else -1)
+        temperature = COMBS.temperature * (1.0 - COMBS.cooling * move / moves)
+        if temperature > 0:
+            allowed = -temperature * math.log(1.0 - uniform(rng))
+        else:  # A level move is then taken only if it makes the comb smaller.
+            allowed = EPSILON * (1 if new < old else -1)
         if change <= allowed:
             total += change
             comb.role[node] = new

@@ -3,8 +3,10 @@ import pytest
 
 import tightgap
 from support import public
-from tightgap.hybrid.ctsp import PROBLEM, methods
-from tightgap.models.ctsp import branch_and_cut, separation
+from tightgap.hybrid.ctsp import PROBLEM
+from tightgap.hybrid.ctsp.params import HYBRID
+from tightgap.models.ctsp.params import SEPARATION, TREE
+from tuning import tune
 
 
 def length_of(instance, **options):
@@ -45,8 +47,8 @@ def test_a_tree_with_no_combs_and_too_few_edges_still_reaches_the_optimum(seed, 
     instance = tightgap.read(
         "ctsp", matrix if seed % 2 else matrix + matrix.T, clusters=rng.integers(8, size=24)
     )
-    monkeypatch.setattr(separation, "_MIN_COMB_VIOLATION", np.inf)
-    monkeypatch.setattr(branch_and_cut, "_TREE_EDGES_PER_NODE", 1)
+    tune(monkeypatch, SEPARATION, min_comb_violation=np.inf)
+    tune(monkeypatch, TREE, edges_per_node=1)
     ours, theirs = length_of(instance, method="exact"), length_of(instance, method="cp-sat")
     assert ours.gap == theirs.gap == 0
     assert ours.value == pytest.approx(theirs.value)
@@ -79,8 +81,7 @@ def test_the_papers_methods_come_near_the_optimum_and_refuse_asymmetry(method):
 
 
 def test_past_the_lps_size_the_bound_is_held_karps_and_the_result_says_so(monkeypatch):
-    monkeypatch.setattr(methods, "_HELD_KARP_FROM_VERTICES", 100)
-    monkeypatch.setattr(methods, "MAX_LP_NODES", 100)
+    tune(monkeypatch, HYBRID, held_karp_from=100, max_lp_nodes=100)
     result = tightgap.solve(tightgap.generate("ctsp", 400), iterations=100, threads=1)
     assert result.objectives[0].bound_source == "Held-Karp 1-trees"
     assert result.objectives[0].gap < 0.04

@@ -77,10 +77,12 @@ def test_a_violated_subtour_cut_is_found_whenever_there_is_one(case):
 def test_pricing_gives_the_full_lps_value_and_never_more(case):
     every_edge = np.argwhere(np.triu(np.isfinite(case.lengths), 1))
     for lp, _ in rounds(case, every_edge):
-        assert outcome(price_all(case.graph, lp.prices(), 0.0, 10)).bound == pytest.approx(lp.objective)
+        assert outcome(price_all(case.graph, lp.duals(), 0.0, 10)).lagrangian_bound == pytest.approx(
+            lp.objective
+        )
     optimum = tightgap.solve(case.instance, threads=1).objectives[0].value
     few, _ = next(rounds(case, every_edge[:0]))
-    assert outcome(price_all(case.graph, few.prices(), 0.0, 10)).bound <= optimum < few.objective
+    assert outcome(price_all(case.graph, few.duals(), 0.0, 10)).lagrangian_bound <= optimum < few.objective
 
 
 def test_infeasibility_is_proved_by_a_ray(case):
@@ -120,3 +122,15 @@ def test_a_user_can_add_a_constraint_to_chismans_model():
     verdict = tightgap.check(instance, solution_of(instance, model))
     assert verdict.feasible
     assert optimum < verdict.values["length"] == pytest.approx(pyo.value(model.length))
+
+
+def test_the_networkx_graph_is_complete_and_gives_a_tour_the_checkers_length(case):
+    instance, graph = case.instance, case.instance.to_networkx()
+    assert graph.is_directed() != instance.symmetric
+    assert nx.density(graph) == 1
+    assert dict(graph.nodes(data="cluster")) == dict(zip(instance.ids, instance.clusters, strict=True))
+    points = [] if instance.coordinates is None else instance.coordinates.tolist()
+    assert list(map(list, nx.get_node_attributes(graph, "pos").values())) == points
+    tour = np.random.default_rng(0).permutation(instance.ids).tolist()
+    length = tightgap.check(instance, {"tour": tour}).values["length"]
+    assert nx.path_weight(graph, [*tour, tour[0]], "weight") == pytest.approx(length)

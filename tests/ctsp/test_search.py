@@ -10,14 +10,14 @@ from tightgap.core.deadline import Deadline
 from tightgap.core.rng import random_state
 from tightgap.heuristics.ctsp.costs import candidates_of, costs_of, tour_cost
 from tightgap.heuristics.ctsp.edge_assembly import breed, new_population, new_workspace, place
-from tightgap.heuristics.ctsp.ils_vnd import perturbed
-from tightgap.heuristics.ctsp.insertion import nearest_insertion
+from tightgap.heuristics.ctsp.ils_vnd.insertion import nearest_insertion
+from tightgap.heuristics.ctsp.ils_vnd.search import perturbed
+from tightgap.heuristics.ctsp.ils_vnd.vnd import improve
 from tightgap.heuristics.ctsp.kicks import kick_and_descend
-from tightgap.heuristics.ctsp.lin_kernighan import descend, new_search, wake_all
-from tightgap.heuristics.ctsp.vnd import improve
+from tightgap.heuristics.ctsp.lin_kernighan import activate_all, descend, new_search
 from tightgap.heuristics.ctsp.walk import random_walk
 from tightgap.instances.ctsp.graph import graph_of, has_twins, nodes_of, vertices_of
-from tightgap.instances.ctsp.neighbours import OWN, nearest_neighbours
+from tightgap.instances.ctsp.neighbours import INTRA, nearest_neighbours
 from tightgap.instances.ctsp.ordering import quick_tour
 
 
@@ -42,9 +42,11 @@ def test_pruning_loses_no_nearest_neighbour(metric):
     lengths = instance.distances(graph.vertex[:, None], graph.vertex[None, :]) + np.diag([np.inf] * 1600)
     padded = np.column_stack([lengths, np.full(1600, np.inf)])
     found = np.take_along_axis(padded, nearest_neighbours(graph, Deadline()), axis=1)
-    fellows = graph.cluster[:, None] == graph.cluster[None, :]
-    np.testing.assert_allclose(found[:, :OWN], np.sort(np.where(fellows, lengths, np.inf))[:, :OWN])
-    np.testing.assert_allclose(found[:, OWN : OWN + 2], np.sort(np.where(fellows, np.inf, lengths))[:, :2])
+    same_cluster = graph.cluster[:, None] == graph.cluster[None, :]
+    np.testing.assert_allclose(found[:, :INTRA], np.sort(np.where(same_cluster, lengths, np.inf))[:, :INTRA])
+    np.testing.assert_allclose(
+        found[:, INTRA : INTRA + 2], np.sort(np.where(same_cluster, np.inf, lengths))[:, :2]
+    )
 
 
 def test_nodes_and_vertices_convert_both_ways(case):
@@ -59,7 +61,7 @@ def test_chains_and_kicks_gain_what_they_say(case):
     costs, near, rng = prepared(case)
     search = new_search(random_walk(costs, near, rng))
     cost = start = tour_cost(costs, search.tour.order)
-    wake_all(search)
+    activate_all(search)
     for _ in range(20):
         cost -= descend(costs, near, search, 10)
         assert_legal_at(case, costs, search.tour.order, cost)

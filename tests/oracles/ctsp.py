@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 import tightgap
+from tuning import tune
 
 REFUSALS = ("ils-vnd-p", "ils-vnd-np")
 HUGE = (9999, 2147483647, 1e9, 1e12, 1e15)
@@ -98,27 +99,35 @@ def planted(seed):
 
 def force(monkeypatch, seed):
     """Each of the paths of large instances is taken in about half of the cases."""
+    from tightgap.heuristics.ctsp.params import EVOLUTION
+    from tightgap.hybrid.ctsp.params import HYBRID
+    from tightgap.models.ctsp.params import HELD_KARP, ROOT, SEPARATION, TREE
+
     rng = np.random.default_rng([seed, 4])
+    for chance, params, name, value in (
+        (0.5, HYBRID, "held_karp_from", 0),
+        (0.1, HYBRID, "max_lp_nodes", 0),
+        (0.7, HYBRID, "first_neighbours", (1, 0)),
+        (0.5, HELD_KARP, "pairs_per_step", 30),
+        (0.5, ROOT, "pairs_per_step", 60),
+        (0.5, ROOT, "priced_per_node", 1),
+        (0.5, ROOT, "rounds_per_pricing", 0),
+        (0.6, ROOT, "tailing_off_pricings", 0),
+        (0.5, ROOT, "max_cut_age", 0),
+        (0.7, TREE, "edges_per_node", 1),
+        (0.5, TREE, "max_open_bytes", 0),
+        (0.6, TREE, "min_rounds", 0),
+        (0.5, SEPARATION, "min_comb_violation", math.inf),
+        (0.5, SEPARATION, "pool_members_per_node", 1),
+        (0.5, EVOLUTION, "max_population_nodes", 100),
+    ):
+        if rng.random() < chance:
+            tune(monkeypatch, params, **{name: value})
     for chance, name, value in (
-        (0.5, "hybrid.ctsp.methods._HELD_KARP_FROM_VERTICES", 0),
-        (0.1, "hybrid.ctsp.methods.MAX_LP_NODES", 0),
-        (0.7, "hybrid.ctsp.methods._FIRST_NEIGHBOURS", [0]),
         (0.5, "instances.ctsp.graph._MAX_GLOBE_TABLE", 0),
         (0.5, "instances.ctsp.neighbours._NODES_PER_STEP", 3),
         (0.5, "models.ctsp.degree_bound._MAX_DISTANCES", 40),
         (0.5, "models.ctsp.compression.HUGE_LENGTH", rng.choice([1.0, math.inf])),
-        (0.5, "models.ctsp.one_trees._PAIRS_PER_STEP", 30),
-        (0.5, "models.ctsp.pricing._PAIRS_PER_STEP", 60),
-        (0.5, "models.ctsp.branch_and_cut._PRICED_PER_NODE", 1),
-        (0.5, "models.ctsp.branch_and_cut._ROUNDS_PER_PRICING", 0),
-        (0.6, "models.ctsp.branch_and_cut._STALLS", 0),
-        (0.7, "models.ctsp.branch_and_cut._TREE_EDGES_PER_NODE", 1),
-        (0.5, "models.ctsp.branching._MAX_OPEN_BYTES", 0),
-        (0.6, "models.ctsp.branching._LEAST_ROUNDS", 0),
-        (0.5, "models.ctsp.relaxation._IDLE_SOLVES", 0),
-        (0.5, "models.ctsp.separation._MIN_COMB_VIOLATION", math.inf),
-        (0.5, "models.ctsp.separation._POOL_MEMBERS_PER_NODE", 1),
-        (0.5, "heuristics.ctsp.evolution._MAX_POPULATION_NODES", 100),
         (0.6, "heuristics.ctsp.evolution.Evolution.one_tour", lambda _: iter(())),
     ):
         if rng.random() < chance:
@@ -131,7 +140,7 @@ def brute_force(instance):
     exact = [[_distance(instance, tail, head) for head in range(size)] for tail in range(size)]
     scale = max(entry.denominator for row in exact for entry in row)
     distance = [[int(entry * scale) for entry in row] for row in exact]
-    fellows = [sum(1 << other for other in range(size) if cluster[other] == own) for own in cluster]
+    same_cluster = [sum(1 << other for other in range(size) if cluster[other] == own) for own in cluster]
     # Some tour starts where it enters the first vertex's cluster; it leaves a cluster only when that is done.
     best = math.inf
     for first in (vertex for vertex in range(size) if cluster[vertex] == cluster[0]):
@@ -139,7 +148,7 @@ def brute_force(instance):
         for _ in range(size - 1):
             longer = {}
             for (seen, last), length in paths.items():
-                allowed = fellows[last] & ~seen or ~seen
+                allowed = same_cluster[last] & ~seen or ~seen
                 for head in (head for head in range(size) if allowed >> head & 1):
                     key = (seen | 1 << head, head)
                     longer[key] = min(longer.get(key, math.inf), length + distance[last][head])

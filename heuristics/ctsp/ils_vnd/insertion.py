@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ...core.arrays import IntArray, RandomState
-from ...core.jit import inlined, kernel
-from ...core.rng import below
-from ...instances.ctsp.graph import crosses
-from .costs import CROSSING, Costs, cost, penalised_cost
-
-_NEAREST = 10
+from ....core.arrays import IntArray, RandomState
+from ....core.jit import inlined, kernel
+from ....core.rng import below
+from ....instances.ctsp.graph import crosses
+from ..costs import CROSSING_PENALTY, Costs, cost, penalised_cost
+from .params import ILS_VND
 
 
 def nearest_insertion(costs: Costs, penalised: bool, alpha: float, rng: RandomState) -> IntArray:
@@ -18,7 +17,7 @@ def nearest_insertion(costs: Costs, penalised: bool, alpha: float, rng: RandomSt
     cluster in hand, or all vertices when that is complete.
     """
     size = len(costs.graph.cluster)
-    tour, distance = np.zeros(size, np.int64), np.full(size, 2 * CROSSING)
+    tour, distance = np.zeros(size, np.int64), np.full(size, 2 * CROSSING_PENALTY)
     _build(costs, penalised, alpha, rng, tour, distance, np.zeros(size, np.int64))
     return tour
 
@@ -41,7 +40,9 @@ def _build(
         for other in range(len(tour)):
             span = penalised_cost(costs, vertex, other) if penalised else cost(costs, vertex, other)
             distance[other] = min(distance[other], span)
-        candidates = _nearest(distance, listed) if penalised else _fellows(costs, vertex, distance, listed)
+        candidates = (
+            _nearest(distance, listed) if penalised else _same_cluster(costs, vertex, distance, listed)
+        )
         if candidates:
             vertex = _draw(distance, listed, candidates, alpha, rng)
 
@@ -49,7 +50,7 @@ def _build(
 @inlined
 def _insert(costs: Costs, tour: IntArray, count: int, vertex: int) -> None:
     """At the cheapest place that splits no cluster."""
-    best, least = 0, 4 * CROSSING
+    best, least = 0, 4 * CROSSING_PENALTY
     for place in range(count):
         before, after = tour[place - 1 if place else count - 1], tour[place]
         added = penalised_cost(costs, before, vertex) + penalised_cost(costs, vertex, after)
@@ -64,8 +65,10 @@ def _insert(costs: Costs, tour: IntArray, count: int, vertex: int) -> None:
 def _nearest(distance: IntArray, listed: IntArray) -> int:
     count = 0
     for vertex in range(len(distance)):
-        if distance[vertex] >= 0 and (count < _NEAREST or distance[vertex] < distance[listed[count - 1]]):
-            count = min(count + 1, _NEAREST)
+        if distance[vertex] >= 0 and (
+            count < ILS_VND.nearest or distance[vertex] < distance[listed[count - 1]]
+        ):
+            count = min(count + 1, ILS_VND.nearest)
             place = count - 1
             while place and distance[listed[place - 1]] > distance[vertex]:
                 listed[place] = listed[place - 1]
@@ -75,11 +78,11 @@ def _nearest(distance: IntArray, listed: IntArray) -> int:
 
 
 @inlined
-def _fellows(costs: Costs, latest: int, distance: IntArray, listed: IntArray) -> int:
+def _same_cluster(costs: Costs, latest: int, distance: IntArray, listed: IntArray) -> int:
     count = 0
-    for foreign in range(2):
+    for crossing in range(2):
         for vertex in range(len(distance) if count == 0 else 0):
-            if distance[vertex] >= 0 and crosses(costs.graph, latest, vertex) == foreign:
+            if distance[vertex] >= 0 and crosses(costs.graph, latest, vertex) == crossing:
                 listed[count] = vertex
                 count += 1
     return count

@@ -4,21 +4,17 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ...core.arrays import IntArray
-from ...core.rng import random_state
-from ...instances.ctsp.graph import Graph
-from ...instances.ctsp.incumbent import Incumbent
-from .costs import Costs, costs_of, rescaled, tour_cost
+from ....core.arrays import IntArray
+from ....core.rng import random_state
+from ....instances.ctsp.graph import Graph
+from ....instances.ctsp.incumbent import Incumbent
+from ..costs import Costs, costs_of, rescaled, tour_cost
 from .insertion import nearest_insertion
+from .params import ILS_VND
 from .vnd import improve
 
 MAX_VERTICES = 5_000
-_RESTARTS = 40
-_PERTURBATIONS = 35
-_RESTARTS_PER_UPDATE = 10
-_ALPHAS = np.linspace(0.0, 1.0, 11)
-_LEAST_FOR_DOUBLE_BRIDGE = 8
-_EVALUATIONS_PER_STEP = 5_000_000
+_ALPHAS = np.linspace(0.0, 1.0, ILS_VND.alphas)
 
 
 def ils_vnd(graph: Graph, incumbent: Incumbent, penalised: bool, seed: int) -> Iterator[None]:
@@ -26,26 +22,26 @@ def ils_vnd(graph: Graph, incumbent: Incumbent, penalised: bool, seed: int) -> I
     costs, best = costs_of(graph, incumbent.length()), incumbent.order()
     rng, state = np.random.default_rng(seed), random_state(seed)
     chances, totals, uses = np.ones(len(_ALPHAS)), np.zeros(len(_ALPHAS)), np.zeros(len(_ALPHAS))
-    for restart in range(1, _RESTARTS + 1):
+    for restart in range(1, ILS_VND.restarts + 1):
         if (finer := rescaled(costs, incumbent.length())) is not costs:
             costs, totals, uses = finer, 0 * totals, 0 * uses
         alpha = rng.choice(len(_ALPHAS), p=chances / chances.sum())
         tour = yield from _descend(costs, nearest_insertion(costs, penalised, _ALPHAS[alpha], state))
         totals[alpha], uses[alpha] = totals[alpha] + tour_cost(costs, tour), uses[alpha] + 1
-        for _ in range(_PERTURBATIONS):
+        for _ in range(ILS_VND.perturbations):
             rival = yield from _descend(costs, perturbed(graph, tour, rng))
             tour = min((rival, tour, best), key=lambda order: tour_cost(costs, order))
             if tour is not best:
                 best = tour
                 incumbent.offer(best)
-        if restart % _RESTARTS_PER_UPDATE == 0:
+        if restart % ILS_VND.restarts_per_update == 0:
             # Reactive GRASP: in proportion to the best cost over the mean cost that each alpha has led to.
             chances = np.where(uses > 0, (tour_cost(costs, best) + 1) * uses / (totals + 1), 1.0)
         yield
 
 
 def _descend(costs: Costs, tour: IntArray) -> Generator[None, None, IntArray]:
-    while not improve(costs, tour, _EVALUATIONS_PER_STEP):
+    while not improve(costs, tour, ILS_VND.evaluations_per_step):
         yield
     return tour
 
@@ -55,7 +51,7 @@ def perturbed(graph: Graph, tour: IntArray, rng: np.random.Generator) -> IntArra
     cluster = graph.cluster[tour]
     tour = np.roll(tour, -int((cluster != np.roll(cluster, 1)).argmax()))
     bounds = np.flatnonzero(np.diff(graph.cluster[tour], prepend=-1, append=-1))
-    large = np.flatnonzero(np.diff(bounds) >= _LEAST_FOR_DOUBLE_BRIDGE)
+    large = np.flatnonzero(np.diff(bounds) >= ILS_VND.least_for_double_bridge)
     if large.size:
         chosen = int(rng.choice(large))
         a, b, c, d = np.sort(rng.choice(np.arange(bounds[chosen], bounds[chosen + 1] + 1), 4, replace=False))

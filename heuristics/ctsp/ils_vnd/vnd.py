@@ -3,17 +3,19 @@
 Positions wrap around. Only the moves that keep every cluster in one stretch are looked at.
 """
 
-from ...core.arrays import IntArray
-from ...core.jit import inlined, inner, kernel
-from ...instances.ctsp.graph import crosses
-from .costs import Costs, cost
+from ....core.arrays import IntArray
+from ....core.jit import inlined, inner, kernel
+from ....instances.ctsp.graph import crosses
+from ..costs import Costs, cost
+from .params import ILS_VND
 
 
 @kernel
 def improve(costs: Costs, tour: IntArray, evaluations: int) -> bool:
     """Descend, going back to the first neighbourhood after each gain. False if the evaluations ran out."""
     size = len(tour)
-    for _ in range(1 + evaluations // (size * size // (len(costs.graph.first_node) - 1) + 10 * size)):
+    per_pass = size * size // (len(costs.graph.first_node) - 1) + ILS_VND.evaluations_per_vertex * size
+    for _ in range(1 + evaluations // per_pass):
         if not (shift(costs, tour) or drop_cheap(costs, tour) or swap(costs, tour) or two_opt(costs, tour)):
             return True
     return False

@@ -1,0 +1,1 @@
+"""The iterated local search of Mestria, Ochi and Martins."""
