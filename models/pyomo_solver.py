@@ -26,13 +26,15 @@ def pyomo() -> Any:
     return import_module("pyomo.environ")
 
 
-def solve_model(model: Any, deadline: Deadline) -> Outcome:
-    """Minimise the model's active objective."""
+def solve_model(model: Any, deadline: Deadline, max_nodes: int | None = None) -> Outcome:
+    """Minimise the model's active objective, in at most `max_nodes` branch-and-bound nodes."""
     import highspy
 
     from .highs import new_highs, run_mip
 
-    highs: Any = new_highs()
+    highs: Any = (
+        new_highs() if max_nodes is None else new_highs(mip_max_nodes=min(max_nodes, highspy.kHighsIInf))
+    )
     try:
         matrix = _Matrix(model, deadline)
         # HiGHS refuses coefficients beyond its range, which proves nothing about the model.
@@ -48,7 +50,7 @@ def solve_model(model: Any, deadline: Deadline) -> Outcome:
     status, info, statuses = run_mip(highs, deadline), highs.getInfo(), highspy.HighsModelStatus
     if status == statuses.kInfeasible:
         return Outcome(False, math.inf)
-    if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt):
+    if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit, statuses.kInterrupt):
         return Outcome(False, -math.inf)
     solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
     if solved:

@@ -43,7 +43,10 @@ def _solve(run: CtspRun, source: str, solver: _Solver) -> None:
             run.offer(tour)
         run.raise_bound("length", proved_length(compressed, bound, run.instance.integral), source)
         length = compressed.instance.length_of(best_order(run))
-        if run.deadline.expired() or length - bound > _SOLVER_ERROR * ceiling:
+        if run.deadline.expired():
+            return
+        if length - bound > _SOLVER_ERROR * ceiling:
+            run.out_of_iterations = run.deadline.iterations is not None
             return
         if _RESCALING_GAIN * length >= ceiling:
             break

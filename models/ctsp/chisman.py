@@ -20,13 +20,16 @@ from .compact import follow, require_small, scaled_matrix
 _LENGTH_BITS = 24
 _MIP_TOLERANCE = 1e-4
 """What HiGHS's tolerances could add to the bound, per vertex."""
+_NODES_PER_ITERATION = 50
+"""Under `iterations`, so many branch-and-bound nodes stand for one."""
 
 
 def solve_mip(instance: CtspInstance, ceiling: float, deadline: Deadline) -> tuple[Tour | None, float]:
     """The best tour that HiGHS finds, and a bound. `ceiling` is the length of some tour."""
     matrix, scale = scaled_matrix(instance, ceiling, _LENGTH_BITS)
     model = build_model(replace(instance, metric=EXPLICIT, matrix=matrix), deadline)
-    solved, bound = solve_model(model, deadline)
+    max_nodes = None if deadline.iterations is None else _NODES_PER_ITERATION * deadline.iterations
+    solved, bound = solve_model(model, deadline, max_nodes)
     # The model has a solution, so a claim that it has none is a numerical failure, and no bound.
     bound = (bound - _MIP_TOLERANCE * instance.size) / scale if math.isfinite(bound) else 0.0
     return solution_of(instance, model) if solved else None, bound

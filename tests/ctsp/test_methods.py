@@ -99,3 +99,11 @@ def test_a_legal_tour_comes_first_at_any_limit(case, method):
     result = tightgap.solve(case.instance, method=method, time_limit=0)
     assert tightgap.check(case.instance, result).feasible
     assert result.objectives[0].bound > 0
+
+
+@pytest.mark.parametrize(("method", "size"), [("chisman", 24), ("cp-sat", 40)])
+def test_compact_models_stop_at_the_iteration_limit(method, size):
+    instance = tightgap.generate("ctsp", size, clusters=2)
+    result = tightgap.solve(instance, method=method, iterations=1, time_limit=300, threads=1)
+    assert (result.status, result.stop_reason) == ("feasible", "iteration limit")
+    assert result.objectives[0].bound < length_of(instance).value
