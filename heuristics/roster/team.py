@@ -3,14 +3,14 @@
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...instances.roster.arrays import OFF, Encoding, Roster
+from ...instances.roster.arrays import OFF, Roster, RosterEncoding
 from .params import SEARCH
 
 
 class Recruiter:
     """Adds and removes drivers so that the days with the fewest to spare have as many as possible."""
 
-    def __init__(self, encoding: Encoding, rng: np.random.Generator) -> None:
+    def __init__(self, encoding: RosterEncoding, rng: np.random.Generator) -> None:
         self._encoding = encoding
         self._data = encoding.data
         self._available = encoding.data.available.astype(float)

@@ -8,6 +8,7 @@ from ...instances.roster.generator import generate_roster
 from ...instances.roster.reader import read_roster
 from ..problems import Problem
 from . import methods
+from .start import first_bounds, first_plan
 
 PROBLEM = Problem(
     read=read_roster,
@@ -20,8 +21,8 @@ PROBLEM = Problem(
     check=check_roster,
     describe=files.describe,
     solution_files=files.solution_files,
-    first_bounds=methods.first_bounds,
-    first_plan=methods.first_plan,
+    first_bounds=first_bounds,
+    first_plan=first_plan,
     methods={
         "hybrid": methods.hybrid,
         "exact": methods.exact,

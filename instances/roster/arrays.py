@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import BoolArray, IntArray
 from ..base import numbered
 from ..clock import DAY
+from ..encoding import Encoding, Values
 from .instance import KINDS, Driver, Duty, Employee, RosterInstance, RosterSolution
 
 OFF = 0
@@ -72,8 +73,11 @@ def _limit(limit: int | None, greatest: int) -> int:
     return NO_LIMIT if limit is None or limit >= greatest else limit
 
 
-class Encoding:
-    """An instance's arrays, and the way between its plans and `Roster`s."""
+class RosterEncoding(Encoding[Roster]):
+    """An instance's arrays, and the way between its plans and `Roster`s.
+
+    Its second value is the seconds of overtime, which rank rosters as their cost does at any weights.
+    """
 
     def __init__(self, instance: RosterInstance) -> None:
         self.instance = instance
@@ -143,19 +147,26 @@ class Encoding:
         rules = self.instance.rules.roster
         return (rules.overtime_weight * overtime + rules.idle_weight * (overtime - self.net_balance)) / 60
 
-    def solution(self, roster: Roster) -> RosterSolution:
+    def values(self, plan: Roster) -> Values:
+        return len(plan.grid), self.overtime(plan)
+
+    def kept(self, plan: Roster) -> Roster:
+        return plan.copy()
+
+    def true_bound(self, bound: float) -> float:
+        return self.cost(int(bound))
+
+    def solution(self, plan: Roster) -> RosterSolution:
         """Only those who change band within a week are called relief drivers."""
         names = np.array([duty.id or None for duty in self.duties], object)
-        rows = zip(
-            self._ids(roster), self._changes_band(roster.grid).tolist(), names[roster.grid], strict=True
-        )
+        rows = zip(self._ids(plan), self._changes_band(plan.grid).tolist(), names[plan.grid], strict=True)
         drivers = [
             Driver.model_construct(id=name, relief=relief, days=tuple(days)) for name, relief, days in rows
         ]
         order = {person.id: place for place, person in enumerate(self.instance.staff or ())}
         return RosterSolution(drivers=tuple(sorted(drivers, key=lambda driver: order.get(driver.id, 0))))
 
-    def roster(self, solution: RosterSolution) -> Roster:
+    def plan(self, solution: RosterSolution) -> Roster:
         """A legal plan as arrays, with as many relief drivers as are allowed."""
         data, drivers = self.data, solution.drivers
         roster = self.empty([0] * len(drivers))

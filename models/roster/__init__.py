@@ -12,11 +12,11 @@ def build_model(instance: RosterInstance, drivers: int | None = None) -> Any:
     It chooses among the named drivers, or else among `drivers` unnamed ones. By default those are as many as
     a quick legal roster has, so the model holds an optimum; ask for more if added constraints may need them.
     """
-    from ...instances.roster.arrays import Encoding
+    from ...instances.roster.arrays import RosterEncoding
     from .assignment import enough_drivers
     from .mip import assignment_model, candidates
 
-    encoding = Encoding(instance)
+    encoding = RosterEncoding(instance)
     if drivers is None:
         drivers = enough_drivers(encoding) if instance.staff is None else len(instance.staff)
     group_of = candidates(encoding, drivers if instance.staff is not None else max(1, drivers))

@@ -12,7 +12,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...instances.clock import DAY
-from ...instances.roster.arrays import OFF, Encoding, Roster, RosterArrays
+from ...instances.roster.arrays import OFF, Roster, RosterArrays, RosterEncoding
 from .days_off import ANY, Outline
 from .params import ASSIGNMENT
 
@@ -21,7 +21,7 @@ _COST_RANGE = 2.0**42
 
 
 def warm_start(
-    encoding: Encoding, outline: Outline, rng: np.random.Generator
+    encoding: RosterEncoding, outline: Outline, rng: np.random.Generator
 ) -> Generator[None, None, tuple[Roster, bool]]:
     """A roster that follows the outline where it can, and whether every duty found a driver.
 
@@ -46,13 +46,13 @@ def warm_start(
     return roster, complete
 
 
-def blank_outline(encoding: Encoding) -> Outline:
+def blank_outline(encoding: RosterEncoding) -> Outline:
     """No drivers, so that the warm start adds them as it needs them."""
     team, lines = encoding.empty(), np.zeros((0, len(encoding.data.week_start) - 1), np.int64)
     return Outline(team, team.grid.astype(bool), lines, lines)
 
 
-def enough_drivers(encoding: Encoding) -> int:
+def enough_drivers(encoding: RosterEncoding) -> int:
     """Those of a quick roster with unnamed drivers."""
     steps = warm_start(encoding, blank_outline(encoding), np.random.default_rng(0))
     while True:
@@ -135,7 +135,7 @@ def _unevenness(balance: IntArray, excess: IntArray) -> FloatArray:
 
 
 def _batches(
-    encoding: Encoding, outline: Outline, roster: Roster, day: int
+    encoding: RosterEncoding, outline: Outline, roster: Roster, day: int
 ) -> Iterator[tuple[IntArray, IntArray]]:
     """Even samples of the drivers and the duties, and then whatever those left over."""
     data, week, duties = encoding.data, encoding.data.week[day], encoding.duties_of(day)
@@ -150,7 +150,7 @@ def _batches(
 
 
 def _warm_start_costs(
-    encoding: Encoding, outline: Outline, roster: Roster, drivers: IntArray, day: int, duties: IntArray
+    encoding: RosterEncoding, outline: Outline, roster: Roster, drivers: IntArray, day: int, duties: IntArray
 ) -> FloatArray:
     """First keep to the outline, then leave rest before tomorrow's duties, then even out the balances."""
     data, week = encoding.data, encoding.data.week[day]

@@ -21,7 +21,7 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.rounding import round_up
-from ...instances.roster.arrays import NO_LIMIT, Encoding, Roster
+from ...instances.roster.arrays import NO_LIMIT, Roster, RosterEncoding
 from ...instances.roster.instance import KINDS
 from ..highs import new_highs, run_lp, run_mip, set_options
 from .demands import demands
@@ -51,7 +51,7 @@ class Outline(NamedTuple):
 
 
 class DaysOffModel:
-    def __init__(self, encoding: Encoding, arcs: list[Arc], deadline: Deadline | None = None) -> None:
+    def __init__(self, encoding: RosterEncoding, arcs: list[Arc], deadline: Deadline | None = None) -> None:
         self._deadline = deadline or Deadline()
         self._encoding = encoding
         self._data = data = encoding.data

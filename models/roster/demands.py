@@ -12,7 +12,7 @@ import numpy as np
 from ...core.arrays import IntArray
 from ...core.errors import Infeasible
 from ...instances.clock import DAY
-from ...instances.roster.arrays import NO_LIMIT, Encoding
+from ...instances.roster.arrays import NO_LIMIT, RosterEncoding
 
 
 class Demand(NamedTuple):
@@ -25,14 +25,14 @@ class Demand(NamedTuple):
     """How much of `need` makes one of `what`."""
 
 
-def fewest_drivers(encoding: Encoding) -> tuple[int, str]:
+def fewest_drivers(encoding: RosterEncoding) -> tuple[int, str]:
     """The strongest counting bound on drivers, and the rule behind it."""
     _require_duties_fit_week(encoding)
     bounds = ((_drivers_for(demand, encoding), demand.rule) for demand in demands(encoding))
     return max(bounds, key=lambda bound: bound[0])
 
 
-def too_few(encoding: Encoding, proof: str) -> str:
+def too_few(encoding: RosterEncoding, proof: str) -> str:
     """The reason for a proof by a model, with the days on which counting leaves the least to spare."""
     sizes = encoding.data.group_size
 
@@ -46,19 +46,19 @@ def too_few(encoding: Encoding, proof: str) -> str:
     )
 
 
-def demands(encoding: Encoding) -> Iterator[Demand]:
+def demands(encoding: RosterEncoding) -> Iterator[Demand]:
     for family in (_days, _fixed_pattern, _days_in_row, _sundays, _split_duties, _weekly_work, _rest):
         yield from family(encoding)
 
 
-def _by_group(demand: Demand, encoding: Encoding) -> IntArray:
+def _by_group(demand: Demand, encoding: RosterEncoding) -> IntArray:
     """The capacity of each group's best profile."""
     best = np.zeros(len(encoding.data.group_size), np.int64)
     np.maximum.at(best, encoding.data.group, demand.capacity)
     return best
 
 
-def _drivers_for(demand: Demand, encoding: Encoding) -> int:
+def _drivers_for(demand: Demand, encoding: RosterEncoding) -> int:
     data = encoding.data
     if encoding.instance.staff is None:
         return -(-demand.need // max(1, int(demand.capacity.max())))
@@ -73,7 +73,7 @@ def _drivers_for(demand: Demand, encoding: Encoding) -> int:
     return int(np.searchsorted(supplied, demand.need))
 
 
-def _require_duties_fit_week(encoding: Encoding) -> None:
+def _require_duties_fit_week(encoding: RosterEncoding) -> None:
     data = encoding.data
     for day in encoding.instance.days:
         duties = encoding.duties_of(day.number)
@@ -85,22 +85,22 @@ def _require_duties_fit_week(encoding: Encoding) -> None:
             )
 
 
-def _over(encoding: Encoding, days: IntArray, most: IntArray | int, when: str, rule: str) -> Demand:
+def _over(encoding: RosterEncoding, days: IntArray, most: IntArray | int, when: str, rule: str) -> Demand:
     """The duties of `days`, of which a driver works at most `most`."""
     capacity = np.minimum(encoding.data.available[:, days].sum(axis=1), most)
     return Demand(int(encoding.data.duty_count[days].sum()), capacity, f"duties {when}", rule)
 
 
-def _span(encoding: Encoding, days: IntArray) -> str:
+def _span(encoding: RosterEncoding, days: IntArray) -> str:
     return f"from {encoding.instance.days[days[0]].label} to {encoding.instance.days[days[-1]].label}"
 
 
-def _days(encoding: Encoding) -> Iterator[Demand]:
+def _days(encoding: RosterEncoding) -> Iterator[Demand]:
     for day in encoding.instance.days:
         yield _over(encoding, np.array([day.number]), 1, f"on {day.label}", "one duty a day")
 
 
-def _fixed_pattern(encoding: Encoding) -> Iterator[Demand]:
+def _fixed_pattern(encoding: RosterEncoding) -> Iterator[Demand]:
     """The busiest day at each place of the cycle: a driver is off at some of those places."""
     cycle, counts = encoding.instance.rules.roster.cycle, encoding.data.duty_count
     if cycle:
@@ -114,7 +114,7 @@ def _fixed_pattern(encoding: Encoding) -> Iterator[Demand]:
             yield _over(encoding, days, cycle[0], _span(encoding, days), "days_off")
 
 
-def _days_in_row(encoding: Encoding) -> Iterator[Demand]:
+def _days_in_row(encoding: RosterEncoding) -> Iterator[Demand]:
     """A driver is off on one of any `max_in_row + 1` days, counting those already worked."""
     data = encoding.data
     if data.max_in_row == NO_LIMIT:
@@ -125,7 +125,7 @@ def _days_in_row(encoding: Encoding) -> Iterator[Demand]:
         yield _over(encoding, days, most, _span(encoding, days), "max_days_in_row")
 
 
-def _sundays(encoding: Encoding) -> Iterator[Demand]:
+def _sundays(encoding: RosterEncoding) -> Iterator[Demand]:
     data = encoding.data
     sundays = np.arange(data.first_sunday, len(data.duty_count), 7)
     for first in range(len(sundays) - data.max_sundays):
@@ -135,7 +135,7 @@ def _sundays(encoding: Encoding) -> Iterator[Demand]:
         )
 
 
-def _split_duties(encoding: Encoding) -> Iterator[Demand]:
+def _split_duties(encoding: RosterEncoding) -> Iterator[Demand]:
     """No driver works both a weekday's split duty and that week's Sunday."""
     data = encoding.data
     for day in np.flatnonzero(data.ordinary).tolist():
@@ -150,7 +150,7 @@ def _split_duties(encoding: Encoding) -> Iterator[Demand]:
             yield Demand(int(splits + data.duty_count[sunday]), capacity, what, "sunday_off_after_split")
 
 
-def _weekly_work(encoding: Encoding) -> Iterator[Demand]:
+def _weekly_work(encoding: RosterEncoding) -> Iterator[Demand]:
     """A week's work is packed into drivers as items into bins."""
     data, limit = encoding.data, encoding.data.max_weekly_work
     if limit == NO_LIMIT:
@@ -190,7 +190,7 @@ def _long_duties(work: IntArray, limit: int, most: int) -> tuple[int, int]:
     return int(weights[best]), int(high[best] - low[best])
 
 
-def _rest(encoding: Encoding) -> Iterator[Demand]:
+def _rest(encoding: RosterEncoding) -> Iterator[Demand]:
     """One day's late duties and the next day's early ones, no two of which a driver can work."""
     data = encoding.data
     for day in range(len(data.duty_count) - 1):

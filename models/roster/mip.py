@@ -16,21 +16,23 @@ from ...core.errors import InputError
 from ...instances.base import numbered
 from ...instances.clock import DAY
 from ...instances.roster import Driver, RosterInstance, RosterSolution
-from ...instances.roster.arrays import NO_LIMIT, Encoding
+from ...instances.roster.arrays import NO_LIMIT, RosterEncoding
 
 MAX_ASSIGNMENTS = 2_000_000
 Rows = Iterator[tuple[Any, Any]]
 """Each constraint of one component, with its index."""
 
 
-def candidates(encoding: Encoding, drivers: int) -> dict[str, int]:
+def candidates(encoding: RosterEncoding, drivers: int) -> dict[str, int]:
     """The id and group of everyone that a roster of at most `drivers` could need."""
     if encoding.instance.staff is None:
         return dict.fromkeys(numbered("R", drivers), 0)
     return {person.id: group for group, people in enumerate(encoding.groups) for person in people[:drivers]}
 
 
-def assignment_model(encoding: Encoding, group_of: dict[str, int], deadline: Deadline | None = None) -> Any:
+def assignment_model(
+    encoding: RosterEncoding, group_of: dict[str, int], deadline: Deadline | None = None
+) -> Any:
     size = len(group_of) * int(encoding.data.duty_count.sum())
     if size > MAX_ASSIGNMENTS:
         raise InputError(
@@ -56,7 +58,7 @@ def _is_set(variable: Any) -> bool:
 
 
 class _Builder:
-    def __init__(self, encoding: Encoding, group_of: dict[str, int], deadline: Deadline) -> None:
+    def __init__(self, encoding: RosterEncoding, group_of: dict[str, int], deadline: Deadline) -> None:
         self._deadline = deadline
         self._encoding = encoding
         self._data = encoding.data

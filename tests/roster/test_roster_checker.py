@@ -1,4 +1,4 @@
-"""The checker accepts a legal roster and names a breach of each rule."""
+"""The checker accepts a legal roster and names a violation of each rule."""
 
 from itertools import combinations
 

@@ -16,8 +16,8 @@ from tightgap.heuristics.roster.vns.params import ONE_DAY, ONE_PAIR
 from tightgap.heuristics.roster.vns.search import Neighbourhood, descend, shake
 from tightgap.hybrid.api import new_run
 from tightgap.hybrid.roster import PROBLEM
-from tightgap.hybrid.roster.board import Board
-from tightgap.instances.roster.arrays import OFF, Encoding
+from tightgap.hybrid.roster.start import new_incumbent
+from tightgap.instances.roster.arrays import OFF, RosterEncoding
 from tightgap.models.roster.assignment import may_take, reassign_day
 
 VARIANTS = [
@@ -28,7 +28,9 @@ VARIANTS = [
 
 
 def filled(settings, drivers, size=6):
-    encoding = Encoding(tightgap.generate("roster", size, 4, rules="belo-horizonte", weeks=3, **settings))
+    encoding = RosterEncoding(
+        tightgap.generate("roster", size, 4, rules="belo-horizonte", weeks=3, **settings)
+    )
     roster = Recruiter(encoding, np.random.default_rng(0)).fresh(drivers)
     for day in range(21):
         fill_day(encoding.data, roster, random_state(day), day)
@@ -130,6 +132,5 @@ def test_a_method_is_repeatable_and_never_loses_its_start(method):
 def test_a_second_search_may_start_before_there_is_any_plan():
     run = new_run(tightgap.generate("roster", 5, weeks=1), "heuristic", None, 5, 0.0, 0, 1)
     PROBLEM.first_bounds(run)
-    board = Board(run)
-    board.together(Search(board, 0, 1).steps())
+    run.together(Search(*new_incumbent(run), 0, 1).steps())
     assert run.best is not None

@@ -10,7 +10,7 @@ import tightgap
 from oracles.roster import brute_force, tiny_instance
 from support import EXAMPLES
 from tightgap.core.deadline import Deadline
-from tightgap.instances.roster.arrays import Encoding
+from tightgap.instances.roster.arrays import RosterEncoding
 from tightgap.models.pyomo_solver import solve_model
 from tightgap.models.roster import build_model, solution_of
 from tightgap.models.roster.days_off import DaysOffModel
@@ -44,14 +44,14 @@ def test_balances_are_evened_out_even_when_any_plan_costs_the_same():
 
 
 def test_the_days_off_model_sees_sundays_off_clash_with_days_in_a_row():
-    encoding = Encoding(synthetic("porto-alegre"))
+    encoding = RosterEncoding(synthetic("porto-alegre"))
     assert fewest_drivers(encoding)[0] == 108
     assert DaysOffModel(encoding, pattern_network(encoding.data).arcs).relax(Deadline()) == 111
 
 
 def test_long_duties_need_more_drivers_than_their_total_work_shows():
     assert 5 * 20 * 600 / 2880 < 21
-    assert fewest_drivers(Encoding(weekdays([600] * 20))) == (25, "max_weekly_work")
+    assert fewest_drivers(RosterEncoding(weekdays([600] * 20))) == (25, "max_weekly_work")
 
 
 def test_a_tight_weekly_limit_raises_the_bound_on_cost():
@@ -62,7 +62,7 @@ def test_a_tight_weekly_limit_raises_the_bound_on_cost():
     duties["day_type"] = ["monday", "tuesday", "wednesday", "thursday", "friday"]
     instance = tightgap.read("roster", duties, weeks=1, normal_day=400, max_weekly_work=1100)
     cost = tightgap.solve(instance, method="heuristic", iterations=5, threads=1).objective("cost")
-    assert (Encoding(instance).net_balance / 60, cost.bound, cost.value) == (80, 280, 320)
+    assert (RosterEncoding(instance).net_balance / 60, cost.bound, cost.value) == (80, 280, 320)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_the_days_off_model_never_asks_for_more_drivers_than_brute_force():
         instance = tiny_instance(seed)
         if not (optimum := brute_force(instance)) or not optimum[0]:
             continue
-        encoding = Encoding(instance)
+        encoding = RosterEncoding(instance)
         model = DaysOffModel(encoding, pattern_network(encoding.data).arcs)
         bound, outline = model.solve(int(model.relax(Deadline())), Deadline())
         assert bound == len(outline.team.grid) <= optimum[0]

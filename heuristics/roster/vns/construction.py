@@ -6,13 +6,13 @@ import numpy as np
 
 from ....core.arrays import BoolArray, IntArray
 from ....core.jit import inlined, kernel
-from ....instances.roster.arrays import OFF, Encoding, Roster, RosterArrays
+from ....instances.roster.arrays import OFF, Roster, RosterArrays, RosterEncoding
 from ..penalties import penalty_with
 from ..swaps import is_free
 from .params import VNS
 
 
-def construct(encoding: Encoding, rng: np.random.Generator) -> Generator[None, None, Roster | None]:
+def construct(encoding: RosterEncoding, rng: np.random.Generator) -> Generator[None, None, Roster | None]:
     """A legal roster from one random draw of the days already worked. None if the named drivers run out.
 
     Day by day, the drivers with the fewest possible duties choose first, and each takes the duty that brings
@@ -47,7 +47,7 @@ def construct(encoding: Encoding, rng: np.random.Generator) -> Generator[None, N
     return roster
 
 
-def _regular_drivers(encoding: Encoding, rng: np.random.Generator) -> Roster:
+def _regular_drivers(encoding: RosterEncoding, rng: np.random.Generator) -> Roster:
     """One for each duty of the first day, each at a random place in the pattern of days off."""
     data, count = encoding.data, min(encoding.data.duty_count[0], encoding.instance.weekday_duties)
     groups = rng.permutation(np.repeat(np.arange(len(data.group_size)), np.minimum(data.group_size, count)))[

@@ -8,8 +8,8 @@ import numpy as np
 from ....core.arrays import RandomState, RecordArray
 from ....core.jit import inlined, inner, kernel
 from ....core.rng import below, random_state
-from ....instances.roster.arrays import Roster, RosterArrays
-from ..board import Board
+from ....instances.encoding import IncumbentView
+from ....instances.roster.arrays import Roster, RosterArrays, RosterEncoding
 from ..swaps import (
     State,
     Swap,
@@ -32,10 +32,12 @@ class Neighbourhood(NamedTuple):
     swaps: int
 
 
-def vns(board: Board, version: Version, seed: int) -> Iterator[None]:
+def vns(
+    encoding: RosterEncoding, incumbent: IncumbentView[Roster], version: Version, seed: int
+) -> Iterator[None]:
     """Its moves keep the number of drivers, so it ends once the overtime can fall no further."""
-    encoding, rng = board.encoding, random_state(seed)
-    current = new_state(encoding.data, (yield from _first_roster(board, seed)).copy())
+    rng = random_state(seed)
+    current = new_state(encoding.data, (yield from _first_roster(encoding, incumbent, seed)).copy())
     overtime, k, samples = encoding.overtime(current.roster), 1, 0
     while overtime > encoding.least_overtime(len(current.balance)) and len(current.balance) > 1:
         trial = current._replace(roster=current.roster.copy(), balance=current.balance.copy())
@@ -46,26 +48,28 @@ def vns(board: Board, version: Version, seed: int) -> Iterator[None]:
             change, r = change + step, 1 if step < 0 else r + 1
             samples += 1
             if samples % VNS.samples_per_step == 0:
-                board.post((trial if change < 0 else current).roster)
+                incumbent.offer((trial if change < 0 else current).roster)
                 yield
         if change < 0:
             current, overtime, k = trial, overtime + change, 1
         else:
             k = k % version.max_swaps + 1
-    board.post(current.roster)
+    incumbent.offer(current.roster)
 
 
-def _first_roster(board: Board, seed: int) -> Generator[None, None, Roster]:
+def _first_roster(
+    encoding: RosterEncoding, incumbent: IncumbentView[Roster], seed: int
+) -> Generator[None, None, Roster]:
     """The best of several draws, or the run's own start if that is better."""
     rng = np.random.default_rng(seed)
-    pairs = int((board.encoding.data.duty_count**2).sum())
+    pairs = int((encoding.data.duty_count**2).sum())
     draws = min(VNS.draws, VNS.pairs_in_draws // (pairs + 1))
     while True:
-        if (roster := (yield from construct(board.encoding, rng))) is not None:
-            board.post(roster)
+        if (roster := (yield from construct(encoding, rng))) is not None:
+            incumbent.offer(roster)
         draws -= 1
-        if draws <= 0 and board.best is not None:
-            return board.best
+        if draws <= 0 and (best := incumbent.plan) is not None:
+            return best
         if draws % VNS.draws_per_step == 0:
             yield
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import BoolArray, IntArray
 from ...instances.clock import DAY
-from ...instances.roster.arrays import NO_LIMIT, OFF, Encoding, Roster
+from ...instances.roster.arrays import NO_LIMIT, OFF, Roster, RosterEncoding
 from ...instances.roster.instance import KINDS
 
 _NO_LINE = _NOBODY = -1
@@ -25,7 +25,7 @@ _DRIVER = np.dtype(
 )
 
 
-def simple_roster(encoding: Encoding, drivers: int, rotate: bool) -> Roster | None:
+def simple_roster(encoding: RosterEncoding, drivers: int, rotate: bool) -> Roster | None:
     """A roster that starts with this many drivers and hires more as it must. None if the named ones run out.
 
     Each day's duties go, earliest first, to the rested driver with the least work that week. Unless the work
@@ -45,7 +45,7 @@ def simple_roster(encoding: Encoding, drivers: int, rotate: bool) -> Roster | No
 
 
 class _Team:
-    def __init__(self, encoding: Encoding, rotate: bool) -> None:
+    def __init__(self, encoding: RosterEncoding, rotate: bool) -> None:
         self.drivers = np.zeros(0, _DRIVER)
         self._encoding = encoding
         self._data = encoding.data
