@@ -12,8 +12,8 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.deadline import Deadline, now
 from ...core.rng import random_state
+from ...instances.ctsp.best_tour import TourIncumbent, best_length, best_order
 from ...instances.ctsp.graph import Graph
-from ...instances.ctsp.incumbent import Incumbent
 from .costs import candidates_of, costs_of, rescaled
 from .edge_assembly import Population, Workspace, breed, new_population, new_workspace, place
 from .kicks import kick_and_descend
@@ -27,7 +27,7 @@ class Evolution:
         self,
         graph: Graph,
         neighbours: IntArray,
-        incumbent: Incumbent,
+        incumbent: TourIncumbent,
         deadline: Deadline,
         seed: int,
         stream: int,
@@ -35,7 +35,7 @@ class Evolution:
         self._size = len(graph.cluster)
         self._incumbent = incumbent
         self._deadline = deadline
-        self._costs = costs_of(graph, incumbent.length())
+        self._costs = costs_of(graph, best_length(incumbent))
         self._partners: tuple[IntArray, FloatArray | None] = (neighbours, None)
         self._near = candidates_of(self._costs, neighbours)
         self._lock = threading.Lock()
@@ -52,7 +52,7 @@ class Evolution:
     def _rescale(self) -> None:
         """Never while a population lives, since it holds its tours' costs."""
         with self._lock:
-            if (costs := rescaled(self._costs, self._incumbent.length())) is not self._costs:
+            if (costs := rescaled(self._costs, best_length(self._incumbent))) is not self._costs:
                 self._costs, self._near = costs, candidates_of(costs, *self._partners)
 
     def one_tour(self) -> Iterator[None]:
@@ -68,17 +68,17 @@ class Evolution:
         descents = EVOLUTION.descents_per_tour + self._size / EVOLUTION.nodes_per_further_descent
         seconds_per_tour = (now() - began) * descents
         self._rescale()
-        self._incumbent.offer((yield from self._descend(self._incumbent.order())))
+        self._incumbent.offer((yield from self._descend(best_order(self._incumbent))))
         tours = fruitless = 0
         most = min(EVOLUTION.max_population, EVOLUTION.max_population_nodes // self._size)
         while fruitless < EVOLUTION.fruitless_populations:
             self._rescale()
             yield from self._kick(min(self._size // EVOLUTION.nodes_per_kick, EVOLUTION.max_kicks))
             if affordable := self._next_population(tours, most, seconds_per_tour):
-                tours, began, before = affordable, now(), self._incumbent.length()
+                tours, began, before = affordable, now(), best_length(self._incumbent)
                 yield from self._evolve(tours)
                 seconds_per_tour = (now() - began) / tours
-                fruitless = fruitless + 1 if tours == most and self._incumbent.length() == before else 0
+                fruitless = fruitless + 1 if tours == most and best_length(self._incumbent) == before else 0
 
     def _next_population(self, last: int, most: int, seconds_per_tour: float) -> int:
         """Larger than the last, or all that the time left allows if no larger one could follow; or none."""
@@ -102,7 +102,7 @@ class Evolution:
         return search.tour.order
 
     def _kick(self, kicks: int) -> Iterator[None]:
-        search = new_search(self._incumbent.order())
+        search = new_search(best_order(self._incumbent))
         for _ in range(1 + kicks // EVOLUTION.kicks_per_step):
             if kick_and_descend(self._costs, self._near, search, self._state, EVOLUTION.kicks_per_step):
                 self._incumbent.offer(search.tour.order)
@@ -118,7 +118,7 @@ class Evolution:
         while (yield from self._generation(population, work)):
             if costs.mean() <= EVOLUTION.converged_ratio * costs.min():
                 break
-        place(self._costs, population, int(costs.argmax()), self._incumbent.order())
+        place(self._costs, population, int(costs.argmax()), best_order(self._incumbent))
         idle = 0
         while idle < EVOLUTION.idle_generations:
             idle = 0 if (yield from self._generation(population, work)) else idle + 1

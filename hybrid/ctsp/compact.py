@@ -8,7 +8,7 @@ from ...models.ctsp.chisman import solve_mip
 from ...models.ctsp.circuit import solve_circuit
 from ...models.ctsp.compact import require_small
 from ...models.ctsp.compression import compress
-from .start import CtspRun, best_order, proved_length
+from .start import CtspRun, best_positions, proved_length
 
 _Solver = Callable[[CtspInstance, float], tuple[Tour | None, float]]
 """From an instance and the length of some tour to the best tour found and a bound."""
@@ -36,13 +36,13 @@ def cp_sat(run: CtspRun) -> None:
 def _solve(run: CtspRun, source: str, solver: _Solver) -> None:
     """A model is scaled for the best tour. If it finds a far shorter one, it is scaled and solved again."""
     while True:
-        compressed = compress(run.instance, best_order(run))
-        ceiling = compressed.instance.length_of(best_order(run))
+        compressed = compress(run.instance, best_positions(run))
+        ceiling = compressed.instance.length_of(best_positions(run))
         tour, bound = solver(compressed.instance, ceiling)
         if tour is not None:
             run.offer(tour)
         run.raise_bound("length", proved_length(compressed, bound, run.instance.integral), source)
-        length = compressed.instance.length_of(best_order(run))
+        length = compressed.instance.length_of(best_positions(run))
         if run.deadline.expired():
             return
         if length - bound > _SOLVER_ERROR * ceiling:

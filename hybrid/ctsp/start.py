@@ -38,7 +38,7 @@ def _simple_tours(instance: CtspInstance) -> list[Tour]:
     return [instance.tour_of(way) for way in (tour, tour[::-1])[: 1 + (instance.size <= _MAX_ENUMERATED)]]
 
 
-def best_order(run: CtspRun) -> IntArray:
+def best_positions(run: CtspRun) -> IntArray:
     """The best tour, as positions."""
     assert run.best is not None
     return run.instance.positions_of(run.best)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.deadline import Deadline
+from ...instances.ctsp.best_tour import TourIncumbent, best_length, best_order
 from ...instances.ctsp.graph import Graph, tour_edges
-from ...instances.ctsp.incumbent import Incumbent
 from .branching import Tree
 from .cuts import count_of
 from .params import ROOT, TREE
@@ -26,8 +26,16 @@ _THRESHOLD_MARGIN = 1e-9
 
 class BranchAndCut:
     def __init__(
-        self, graph: Graph, incumbent: Incumbent, deadline: Deadline, seed: int, guide: Guide
+        self,
+        graph: Graph,
+        incumbent: TourIncumbent,
+        cutoff: Callable[[], float],
+        deadline: Deadline,
+        seed: int,
+        guide: Guide,
     ) -> None:
+        """A bound as high as `cutoff()` proves that no tour beats the incumbent by enough to tell."""
+        self._cutoff = cutoff
         self._graph = graph
         self._incumbent = incumbent
         self._deadline = deadline
@@ -38,7 +46,7 @@ class BranchAndCut:
 
     def root(self, edges: IntArray) -> Generator[None, None, bool]:
         """Raise the LP's bound until cuts stop paying, starting with these edges. False if the LP failed."""
-        while self._bound < self._incumbent.cutoff():
+        while self._bound < self._cutoff():
             if not self._worth_going_on():
                 self._lp = self._scaled_lp()
             elif not (yield from self._cut_and_price(edges)):
@@ -49,13 +57,13 @@ class BranchAndCut:
 
     def _scaled_lp(self) -> Relaxation:
         # Another thread may shorten the tour in between, which can only overstate the resolution.
-        length = self._incumbent.length()
-        return Relaxation(self._graph, length, self._deadline, length - self._incumbent.cutoff())
+        length = best_length(self._incumbent)
+        return Relaxation(self._graph, length, self._deadline, length - self._cutoff())
 
     def _cut_and_price(self, edges: IntArray) -> Generator[None, None, bool]:
         lp = self._lp
         lp.fix(lp.unfixed())
-        lp.add_edges(np.concatenate([edges, tour_edges(self._incumbent.order())]))
+        lp.add_edges(np.concatenate([edges, tour_edges(best_order(self._incumbent))]))
         combs, stalls, before = False, 0, -math.inf
         while stalls < ROOT.tailing_off_pricings and self._worth_going_on():
             exhausted = yield from self._cut(combs)
@@ -64,7 +72,7 @@ class BranchAndCut:
             objective = lp.objective
             added = yield from self._price()
             # Progress is measured against the gap, as far as the incumbent tells it.
-            gap = min(self._incumbent.length() - objective, ROOT.max_relative_gap * objective)
+            gap = min(best_length(self._incumbent) - objective, ROOT.max_relative_gap * objective)
             priced_out = not added or objective - self._bound < ROOT.priced_out_share * gap
             if combs and priced_out:
                 tailing_off = objective - before <= ROOT.tailing_off_share * gap
@@ -110,7 +118,7 @@ class BranchAndCut:
     def prove(self, edges: IntArray) -> Iterator[None]:
         """Go on until the incumbent is proved optimal."""
         most = TREE.edges_per_node * self._lp.size
-        while self._bound < self._incumbent.cutoff():
+        while self._bound < self._cutoff():
             if not (yield from self.root(edges)) or not self._lp.solve():
                 return
             if self._worth_going_on() and (yield from self._branch(most)):
@@ -123,27 +131,29 @@ class BranchAndCut:
 
         A tour through an edge is at least the root's Lagrangian bound plus that edge's reduced cost long.
         """
-        lp, incumbent = self._lp, self._incumbent
+        lp = self._lp
         duals = lp.duals()
         bound = (yield from price_all(self._graph, duals, 0.0, 0)).lagrangian_bound
-        gap = incumbent.cutoff() - bound
+        gap = self._cutoff() - bound
         pricing = yield from price_all(self._graph, duals, gap * (1 + _THRESHOLD_MARGIN), most)
         lp.keep_edges(lp.bound_within(duals)[1] < pricing.threshold)
         lp.add_edges(pricing.edges)
-        tree = Tree(lp, self._separator, incumbent, bound, bound + max(0.0, pricing.threshold))
+        tree = Tree(
+            lp, self._separator, self._incumbent, self._cutoff, bound, bound + max(0.0, pricing.threshold)
+        )
         for proved in tree.search():
             self._raise_bound(proved, "branch and cut")
             yield
-            smaller_tree = incumbent.cutoff() - bound < TREE.restart_ratio * pricing.threshold
+            smaller_tree = self._cutoff() - bound < TREE.restart_ratio * pricing.threshold
             if smaller_tree or not self._worth_going_on():
                 return False
         return True
 
     def _worth_going_on(self) -> bool:
         """Not once the gap is closed; nor with costs scaled for a far longer tour, which blurs them."""
-        well_scaled = self._incumbent.length() > ROOT.rescaling_ratio * self._lp.ceiling
-        return self._bound < self._incumbent.cutoff() and well_scaled
+        well_scaled = best_length(self._incumbent) > ROOT.rescaling_ratio * self._lp.ceiling
+        return self._bound < self._cutoff() and well_scaled
 
     def _raise_bound(self, bound: float, source: str) -> None:
         self._bound = max(self._bound, bound)
-        self._incumbent.raise_bound(bound, source)
+        self._incumbent.raise_bound("length", bound, source)

@@ -2,13 +2,13 @@
 
 import heapq
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...instances.ctsp.incumbent import Incumbent
+from ...instances.ctsp.best_tour import TourIncumbent
 from .cuts import count_of
 from .params import TREE
 from .relaxation import FREE, Relaxation
@@ -25,11 +25,18 @@ class Tree:
     """Best bound first, with dives. `limit` bounds every tour that uses an edge outside the LP."""
 
     def __init__(
-        self, lp: Relaxation, separator: Separator, incumbent: Incumbent, bound: float, limit: float
+        self,
+        lp: Relaxation,
+        separator: Separator,
+        incumbent: TourIncumbent,
+        cutoff: Callable[[], float],
+        bound: float,
+        limit: float,
     ) -> None:
         self._lp = lp
         self._separator = separator
         self._incumbent = incumbent
+        self._incumbents_cutoff = cutoff
         self._limit = limit
         self._serials = itertools.count(1)
         self._open = [Node(bound, 0, lp.unfixed())]
@@ -37,7 +44,7 @@ class Tree:
         self._trials = np.zeros(len(lp.edges))
 
     def _cutoff(self) -> float:
-        return min(self._limit, self._incumbent.cutoff())
+        return min(self._limit, self._incumbents_cutoff())
 
     def search(self) -> Iterator[float]:
         """Yields a bound on all tours after each LP, until no node is open."""

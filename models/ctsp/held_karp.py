@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, kernel
+from ...instances.ctsp.best_tour import TourIncumbent, best_length
 from ...instances.ctsp.graph import Graph, distinct_edges, edge_lengths, has_twins, tour_edges, twin_edges
-from ...instances.ctsp.incumbent import Incumbent
 from ...instances.ctsp.neighbours import edges_to
 from .one_trees import Multipliers, lightest_tree
 from .params import HELD_KARP
@@ -25,9 +25,9 @@ def neighbour_bound(graph: Graph, neighbours: IntArray) -> float:
     return float(shortest[np.isfinite(shortest)].sum()) / 2
 
 
-def held_karp(graph: Graph, edges: IntArray, incumbent: Incumbent) -> Generator[None, None, IntArray]:
+def held_karp(graph: Graph, edges: IntArray, incumbent: TourIncumbent) -> Generator[None, None, IntArray]:
     """Raise the bound, working on `edges` and those that full trees add. Returns the edges of late trees."""
-    size, ceiling = len(graph.cluster), 2.0 * incumbent.length()
+    size, ceiling = len(graph.cluster), 2.0 * best_length(incumbent)
     vector, used = np.zeros(size + len(graph.first_node)), edges
     edges = distinct_edges(edges, tour_edges(np.arange(size)))
     for iterations, first_step_size in HELD_KARP.rounds:
@@ -35,7 +35,7 @@ def held_karp(graph: Graph, edges: IntArray, incumbent: Incumbent) -> Generator[
             vector, iterations, first_step_size
         )
         tree, bound = yield from lightest_tree(graph, ceiling, Multipliers(vector[:size], vector[size:-1]))
-        incumbent.raise_bound(bound, "Held-Karp 1-trees")
+        incumbent.raise_bound("length", bound, "Held-Karp 1-trees")
         edges = distinct_edges(edges, tree)
     return used
 

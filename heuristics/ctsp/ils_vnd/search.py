@@ -6,8 +6,8 @@ import numpy as np
 
 from ....core.arrays import IntArray
 from ....core.rng import random_state
+from ....instances.ctsp.best_tour import TourIncumbent, best_length, best_order
 from ....instances.ctsp.graph import Graph
-from ....instances.ctsp.incumbent import Incumbent
 from ..costs import Costs, costs_of, rescaled, tour_cost
 from .insertion import nearest_insertion
 from .params import ILS_VND
@@ -17,13 +17,13 @@ MAX_VERTICES = 5_000
 _ALPHAS = np.linspace(0.0, 1.0, ILS_VND.alphas)
 
 
-def ils_vnd(graph: Graph, incumbent: Incumbent, penalised: bool, seed: int) -> Iterator[None]:
+def ils_vnd(graph: Graph, incumbent: TourIncumbent, penalised: bool, seed: int) -> Iterator[None]:
     """The incumbent counts as the best tour until it is beaten."""
-    costs, best = costs_of(graph, incumbent.length()), incumbent.order()
+    costs, best = costs_of(graph, best_length(incumbent)), best_order(incumbent)
     rng, state = np.random.default_rng(seed), random_state(seed)
     chances, totals, uses = np.ones(len(_ALPHAS)), np.zeros(len(_ALPHAS)), np.zeros(len(_ALPHAS))
     for restart in range(1, ILS_VND.restarts + 1):
-        if (finer := rescaled(costs, incumbent.length())) is not costs:
+        if (finer := rescaled(costs, best_length(incumbent))) is not costs:
             costs, totals, uses = finer, 0 * totals, 0 * uses
         alpha = rng.choice(len(_ALPHAS), p=chances / chances.sum())
         tour = yield from _descend(costs, nearest_insertion(costs, penalised, _ALPHAS[alpha], state))
