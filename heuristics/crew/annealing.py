@@ -18,7 +18,7 @@ from ...core.jit import inlined, inner, kernel
 from ...core.rng import below, uniform
 from ...core.rounding import LARGEST_TOLERANCE, RELATIVE_TOLERANCE
 from ...instances.crew.arrays import DutyData
-from ...instances.crew.evaluation import BREACH
+from ...instances.crew.evaluation import FIXED_VIOLATION
 from .moves import Neighbours, Outcome, Segment, apply, bad_links, evaluate, propose, propose_cut
 from .plan import Plan
 
@@ -224,7 +224,7 @@ def _clamped_weight(schedule: Schedule, weight: float, temperature: float) -> fl
 @inlined
 def _score(schedule: Schedule, duty: Outcome) -> _Score:
     if duty.length == 0:
-        return _Score(0.0, BREACH * schedule.must_fill_slots)
+        return _Score(0.0, FIXED_VIOLATION * schedule.must_fill_slots)
     return _Score(duty.cost, duty.violation)
 
 

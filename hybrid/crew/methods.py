@@ -2,40 +2,46 @@
 
 from itertools import takewhile
 
-from .ace_side import ace_side
-from .exchange import Exchange
-from .first_bounds import CrewRun
-from .first_plan import SimplePlan
-from .model_side import ModelSide, bound_side
-from .search_side import search_side
+from ...models.crew.coverage import cover_trips
+from .ace import ace_worker
+from .context import Context, new_context
+from .first_bounds import CrewRun, refuse_trips
+from .model_worker import ModelWorker, bound_worker
+from .params import METHODS
+from .search_worker import search_worker
 
 
 def hybrid(run: CrewRun) -> None:
-    exchange = _opened(run)
+    context = _opened(run)
     searches = [
-        takewhile(lambda _: not exchange.settled, search_side(exchange, stream))
+        takewhile(lambda _: not context.bounds.exhausted, search_worker(context, stream))
         for stream in range(1, max(2, run.threads))
     ]
-    run.together(*searches, ModelSide(exchange, refined=True).steps(), shares=[1] * len(searches) + [3])
+    model = ModelWorker(context, refined=True).steps()
+    run.together(*searches, model, shares=[1.0] * len(searches) + [METHODS.model_weight])
 
 
 def exact(run: CrewRun) -> None:
-    run.together(ModelSide(_opened(run), refined=False).steps())
+    run.together(ModelWorker(_opened(run), refined=False).steps())
 
 
 def heuristic(run: CrewRun) -> None:
-    exchange = _opened(run)
-    run.together(*(search_side(exchange, stream + 1) for stream in range(run.threads)))
+    context = _opened(run)
+    run.together(*(search_worker(context, stream + 1) for stream in range(run.threads)))
 
 
 def ace(run: CrewRun) -> None:
-    exchange = _opened(run)
-    run.together(ace_side(exchange), bound_side(exchange), shares=[3, 1])
-    if isinstance(run.best, SimplePlan):
-        run.note("This is the simple first plan: ace found none better.")
+    context = _opened(run)
+    run.together(ace_worker(context), bound_worker(context), shares=[METHODS.ace_weight, 1.0])
 
 
-def _opened(run: CrewRun) -> Exchange:
-    exchange = Exchange(run)
-    exchange.require_coverage()
-    return exchange
+def _opened(run: CrewRun) -> Context:
+    """Raises Infeasible for a trip that no duty can hold, where the rules ask more than one trip of it."""
+    context = new_context(run)
+    data = context.encoding.data
+    if run.start is None and (data.limits.break_required or data.limits.min_spread):
+        duties, stranded = cover_trips(data, run.deadline.part(METHODS.coverage_share))
+        context.incumbent.recent.append(duties.lists())
+        if len(stranded):
+            refuse_trips(run.instance, [run.instance.trips[trip] for trip in stranded])
+    return context

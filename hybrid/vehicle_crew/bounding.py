@@ -13,9 +13,9 @@ from ...models.vehicle_crew.graph import row_count
 from ...models.vehicle_crew.independent import relaxed_crew
 from ...models.vehicle_crew.pricing import JointPricer
 from ...models.vehicle_crew.relaxation import Certificate, Relaxation
-from ..crew.exchange import Exchange as CrewExchange
+from ..crew.context import new_context
 from ..crew.first_bounds import fewest_duties
-from ..crew.model_side import bound_side
+from ..crew.model_worker import bound_worker
 from .exchange import Exchange
 from .infeasibility import refuse_timetable
 
@@ -39,7 +39,7 @@ def independent_bound(exchange: Exchange, deadline: Deadline) -> Iterator[None]:
 
     record()
     try:
-        for _ in bound_side(CrewExchange(crew)):
+        for _ in bound_worker(new_context(crew)):
             record()
             if deadline.expired():
                 break

@@ -4,8 +4,10 @@ from ...core.arrays import IntArray
 from ...core.jit import inlined, inner
 from .arrays import NEVER, CostCurve, DutyData, Limits, Weights
 
-BREACH = 1800
+FIXED_VIOLATION = 1800
 """The excess, in seconds, that a broken rule without a size counts for."""
+_LEAST_LINK_EXCESS = 600
+"""An illegal connection counts for these seconds, plus the time that it misses."""
 
 
 @inlined
@@ -100,15 +102,15 @@ def _day_cost(data: DutyData, work: int, driving: int, splits: int) -> float:
 def link_excess(data: DutyData, before: int, after: int) -> int:
     """0 for a legal link, and otherwise a size for searches to reduce."""
     missing = missing_time(data, before, after)
-    return 0 if missing <= 0 else BREACH // 3 + min(missing, BREACH)
+    return 0 if missing <= 0 else _LEAST_LINK_EXCESS + min(missing, FIXED_VIOLATION)
 
 
 @inner
 def measure(data: DutyData, trips: IntArray, length: int) -> tuple[float, int, int]:
-    """Cost, excess and lack of the duty `trips[:length]`. It is legal when the last two are 0.
+    """Cost, excess and deficit of the duty `trips[:length]`. It is legal when the last two are 0.
 
-    Excess is the seconds by which it passes limits. Lack is what more trips could mend: a missing break, or
-    too short a spread. An empty duty has none of the three.
+    Excess is the seconds by which it passes limits. Deficit is what more trips could mend: a missing break,
+    or too short a spread. An empty duty has none of the three.
     """
     if length == 0:
         return 0.0, 0, 0
@@ -134,11 +136,11 @@ def measure(data: DutyData, trips: IntArray, length: int) -> tuple[float, int, i
     work = spread - unpaid
     excess += max(0, stretch - limits.max_stretch, driving - limits.max_driving)
     excess += max(0, spread - limits.max_spread, work - limits.max_work)
-    excess += BREACH * max(0, splits - limits.max_splits)
-    lack = max(0, limits.min_spread - spread)
+    excess += FIXED_VIOLATION * max(0, splits - limits.max_splits)
+    deficit = max(0, limits.min_spread - spread)
     if limits.break_required:
-        lack += max(0, limits.min_break - longest_gap)
+        deficit += max(0, limits.min_break - longest_gap)
     # The break comes off in whole seconds: off the cost, a huge weight would cancel the other terms' digits.
     waiting = gaps - unpaid - paid_break(limits, splits)
     cost += data.weights.waiting * waiting + data.weights.split * splits
-    return float(cost) + _day_cost(data, int(work), int(driving), splits), int(excess), int(lack)
+    return float(cost) + _day_cost(data, int(work), int(driving), splits), int(excess), int(deficit)

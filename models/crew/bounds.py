@@ -8,6 +8,11 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray
 from ...instances.crew import CrewInstance
 
+_RULE_ROUNDING = 3
+"""Seconds that make up for the rounding of a limit, sign-on and sign-off to a second each."""
+_SUMMATION_ERROR = 1e-12
+"""How far, relatively, rounding may have moved a sum of duals."""
+
 
 class Counts(NamedTuple):
     """The plans in question have from `fewest` to `most` duties."""
@@ -26,8 +31,7 @@ def peak_trips(instance: CrewInstance) -> BoolArray:
     longest = math.inf if rules.max_spread is None else rules.max_spread
     if rules.max_work is not None and (rules.min_split is None or rules.max_splits == 0):
         longest = min(longest, rules.max_work)
-    # Three seconds make up for the rounding of each rule to a second.
-    span = max(0.0, 60 * (longest - rules.sign_on - rules.sign_off)) + 3
+    span = max(0.0, 60 * (longest - rules.sign_on - rules.sign_off)) + _RULE_ROUNDING
     moments = np.unique(start)
     busy = np.searchsorted(start, moments, "right") - np.searchsorted(np.sort(end), moments, "right")
     earlier = np.searchsorted(moments, moments - span, "right")
@@ -49,7 +53,7 @@ def workload(instance: CrewInstance) -> float:
     rules = instance.rules.duty
     days = [limit - rules.sign_on - rules.sign_off for limit in (rules.max_spread, rules.max_work) if limit]
     most = min([*days, math.inf if rules.max_driving is None else rules.max_driving])
-    return sum(trip.end - trip.start for trip in instance.trips) / (60 * max(0.0, most) + 3)
+    return sum(trip.end - trip.start for trip in instance.trips) / (60 * max(0.0, most) + _RULE_ROUNDING)
 
 
 def least_pay(instance: CrewInstance, duties: float) -> float:
@@ -67,16 +71,16 @@ def least_duty_cost(instance: CrewInstance) -> float:
     return weights.per_duty + weights.paid * round(60 * rules.guaranteed_pay) / 60
 
 
-def farley_bound(duals: FloatArray, least: float) -> float:
-    """Duties needed when no duty's duals add up to more than `-least`, which is positive."""
-    return (math.fsum(duals) - _noise(duals)) / -least
+def farley_bound(duals: FloatArray, least_reduced_cost: float) -> float:
+    """Duties needed when they are costless, so that no duty's duals add up to over `-least_reduced_cost`."""
+    return (math.fsum(duals) - _noise(duals)) / -least_reduced_cost
 
 
-def lagrangian_bound(duals: FloatArray, least: float, counts: Counts) -> float:
-    """A plan costs the sum of all duals, plus each duty's cost less its duals, which is at least `least`."""
-    rest = min(counts.fewest * least, counts.most * least)
-    return math.fsum(duals) + rest - _noise(duals) - 1e-12 * abs(rest)
+def lagrangian_bound(duals: FloatArray, least_reduced_cost: float, counts: Counts) -> float:
+    """A plan costs the sum of all duals, plus the reduced cost of each of its duties."""
+    rest = min(counts.fewest * least_reduced_cost, counts.most * least_reduced_cost)
+    return math.fsum(duals) + rest - _noise(duals) - _SUMMATION_ERROR * abs(rest)
 
 
 def _noise(duals: FloatArray) -> float:
-    return 1e-12 * float(np.abs(duals).sum())
+    return _SUMMATION_ERROR * float(np.abs(duals).sum())

@@ -20,12 +20,14 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from ...instances.crew.arrays import DutyData, most_trips
 from ...instances.crew.evaluation import link_cost, missing_time, on_curve, paid_break
+from .params import PRICING
 
 UNSPLIT, SPLIT = 0, 1
-_SPAN = 56
-"""Ticks in the greatest spread."""
-_RING = 64
-_MAX_CELLS = 60_000_000
+_SPAN = PRICING.ticks_per_spread
+_RING = 1 << _SPAN.bit_length()
+"""The rows of a ring buffer that holds more than one spread of ticks."""
+_STEPS_PER_TRIP, _STATES_PER_STEP = 100, 4
+"""What storing a trip, and a link without a break, count for against a slice's budget."""
 
 
 class Completion(NamedTuple):
@@ -58,7 +60,9 @@ def new_completion(data: DutyData) -> Completion:
         max(0, (limits.max_spread if limits.max_splits > 1 else limits.max_work) - limits.signing) // tick + 2
     )
     layers, copies = 1 + (limits.max_splits > 0), 1 + limits.break_required
-    most_levels = min(55, _MAX_CELLS // (layers * copies * ticks * max(1, count)))
+    most_levels = min(
+        PRICING.max_levels, PRICING.max_table_cells // (layers * copies * ticks * max(1, count))
+    )
     level = max(0, limits.max_stretch) + 1
     if 0 < limits.max_stretch < limits.max_driving and most_levels > 1:
         level = -(-limits.max_stretch // (60 * (most_levels - 1))) * 60
@@ -80,7 +84,7 @@ def new_completion(data: DutyData) -> Completion:
 
 
 def rounding_error(data: DutyData, duals: FloatArray, threshold: float) -> float:
-    """What the table can overstate a duty by, if its cost less duals is below `threshold`.
+    """What the table can overstate a duty by, if its reduced cost is below `threshold`.
 
     Each link adds two roundings, of numbers no larger than all of the duty's terms together. Its costs add up
     to less than the threshold, its duals and its `refund`, however large a weight that it avoids.
@@ -155,14 +159,14 @@ def fill_completion(data: DutyData, table: Completion, duals: FloatArray, done: 
                     _relax(resting[layer], table.rested[layer, after], layer, shift, cost)
                 else:
                     _relax(driving_on[layer], table.rest[layer, after], layer, shift * table.states, cost)
-                    budget -= table.states // 4
+                    budget -= table.states // _STATES_PER_STEP
         if layers > SPLIT:
             _take_split(data, table, trip, resting[UNSPLIT], scratch[0], scratch[1])
         for layer in range(layers):
             _store(data, table, layer, trip, resting[layer], driving_on[layer])
         if layers > SPLIT:
             _offer_second_part(data, table, trip, duals[trip])
-        budget -= 100
+        budget -= _STEPS_PER_TRIP
     if done == count and layers > SPLIT:
         for trip in range(count):
             for ticks in range(1, table.ticks):

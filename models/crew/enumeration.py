@@ -1,4 +1,4 @@
-"""Listing every legal duty whose cost less duals is under a threshold, by depth-first search."""
+"""Listing every legal duty whose reduced cost is under a threshold, by depth-first search."""
 
 from typing import Any, NamedTuple
 
@@ -11,18 +11,17 @@ from ...instances.crew.arrays import DutyData, most_trips
 from ...instances.crew.evaluation import link_cost, missing_time
 from ..colgen.columns import Columns
 from .completion import Completion
-from .labels import LABEL, begin, closed_value, extend
+from .labels import LABEL, begin, closed_reduced_cost, extend
+from .params import PRICING
 from .pricing import Pricer, with_costs
 
-_SLICE = 3_000_000
-_STEPS_PER_DUTY = 3000
-_DEPTH, _FOUND = 0, 1
+_STATUS = np.dtype([("depth", "i8"), ("found", "i8")])
 
 
 class _Search(NamedTuple):
     path: Any  # (longest duty + 2,) of LABEL
     following: IntArray  # the same length: the next trip to try after each
-    counters: IntArray  # (2,) _DEPTH, -1 at the end, and _FOUND
+    status: Any  # one mutable record of _STATUS. The depth is -1 at the end
     found: Columns  # with room for the most duties allowed
     threshold: float
 
@@ -31,21 +30,21 @@ def enumerate_duties(pricer: Pricer, threshold: float, most: int, deadline: Dead
     """All duties below `threshold` under the pricer's duals. None if they are too many, or time runs out."""
     longest, threshold = most_trips(pricer.data), threshold + 2 * pricer.noise
     table = pricer.table_below(threshold)
-    room = Columns(
-        np.zeros(most + 1, np.int64), np.empty(most * min(longest, 40) + longest, np.int32), np.empty(most)
-    )
+    entries = most * min(longest, PRICING.enumeration_trips_per_duty) + longest
+    room = Columns(np.zeros(most + 1, np.int64), np.empty(entries, np.int32), np.empty(most))
     search = _Search(
         np.zeros(longest + 2, LABEL),
         np.zeros(longest + 2, np.int64),
-        np.zeros(2, np.int64),
+        np.rec.array([(0, 0)], _STATUS)[0],
         room,
         float(threshold),
     )
-    for _ in range(1 + most * _STEPS_PER_DUTY // _SLICE):
-        if deadline.expired() or not _descend(pricer.data, table, pricer.duals, search, _SLICE):
+    steps = PRICING.enumeration_slice_steps
+    for _ in range(1 + most * PRICING.enumeration_steps_per_duty // steps):
+        if deadline.expired() or not _descend(pricer.data, table, pricer.duals, search, steps):
             break
-        depth, count = search.counters
-        if depth < 0:
+        if search.status.depth < 0:
+            count = search.status.found
             rows = room.rows[: room.starts[count]].copy()
             return with_costs(pricer.data, Columns(room.starts[: count + 1], rows, room.costs[:count]))
     return None
@@ -62,7 +61,7 @@ def all_duties(data: DutyData, most: int, deadline: Deadline) -> Columns | None:
 def _descend(data: DutyData, table: Completion, duals: FloatArray, search: _Search, budget: int) -> bool:
     """Go on for `budget` steps. False when there is no room for another duty."""
     path, found, limits = search.path, search.found, data.limits
-    depth, count = search.counters[_DEPTH], search.counters[_FOUND]
+    depth, count = search.status.depth, search.status.found
     while depth >= 0 and budget > 0:
         budget -= 1
         label, trip = path[depth], search.following[depth]
@@ -81,7 +80,7 @@ def _descend(data: DutyData, table: Completion, duals: FloatArray, search: _Sear
             continue
         depth += 1
         search.following[depth] = trip + 1
-        if closed_value(data, path[depth]) < search.threshold:
+        if closed_reduced_cost(data, path[depth]) < search.threshold:
             first = found.starts[count]
             if count == len(found.costs) or first + depth > len(found.rows):
                 return False
@@ -89,5 +88,5 @@ def _descend(data: DutyData, table: Completion, duals: FloatArray, search: _Sear
                 found.rows[first + position] = path[position + 1].trip
             count += 1
             found.starts[count] = first + depth
-    search.counters[_DEPTH], search.counters[_FOUND] = depth, count
+    search.status.depth, search.status.found = depth, count
     return True

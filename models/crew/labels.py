@@ -1,4 +1,8 @@
-"""Partial duties, as pricing and enumeration grow them one trip at a time."""
+"""Labels: partial duties, as pricing and enumeration grow them one trip at a time.
+
+A duty's *reduced cost* here is its cost less its trips' duals. The dual of the row that counts duties is the
+same for all of them, so callers put it in their threshold.
+"""
 
 from typing import Any, TypeAlias
 
@@ -12,14 +16,14 @@ from .completion import SPLIT, UNSPLIT, Completion
 Label: TypeAlias = Any
 LABEL = np.dtype(
     [
-        ("estimate", "f8"),  # at most the reduced cost of any duty that begins like this
-        ("charged", "f8"),  # the estimate, without the table's part
+        ("lower_bound", "f8"),  # on the reduced cost of any duty that begins like this
+        ("partial_bound", "f8"),  # the same, without the completion table's part
         ("ticks", "i4"),  # of work
         ("time_left", "i4"),
         ("last_tick", "i4"),  # when that runs out
         ("splits", "i4"),
-        ("linked", "f8"),  # the links' cost less the trips' duals
-        ("paid", "f8"),  # that, with the pay for the work so far
+        ("reduced_cost", "f8"),  # so far: the links' cost less the trips' duals
+        ("reduced_cost_with_pay", "f8"),  # that, with the pay for the work so far
         ("last_end", "i4"),  # when the last trip must end
         ("work_end", "i4"),  # the same, if no other split is taken
         ("first_end", "i4"),  # before when it must not end
@@ -38,7 +42,7 @@ LABEL = np.dtype(
 @inlined
 def begin(data: DutyData, trip: int, label: Label) -> None:
     """Make `label` a driver who has signed on and is about to work `trip`, with no gap."""
-    label.linked, label.start, label.trip = 0.0, data.start[trip], -1
+    label.reduced_cost, label.start, label.trip = 0.0, data.start[trip], -1
     label.work, label.driving, label.splits = data.limits.signing, 0, 0
     label.stretch_left, label.needs_break = data.limits.max_stretch, data.limits.break_required
 
@@ -47,9 +51,9 @@ def begin(data: DutyData, trip: int, label: Label) -> None:
 def extend(
     data: DutyData, table: Completion, label: Label, trip: int, gap: int, cost: float, out: Label
 ) -> float:
-    """Put in `out` the resources of `label` after a gap and `trip`, which add `cost`. Returns its estimate.
+    """Put in `out` the resources of `label` after a gap and `trip`, which add `cost`.
 
-    That is infinite when a limit is passed. `settle` completes a label that is kept.
+    Returns its lower bound, which is infinite past a limit. `settle` completes a label that is kept.
     """
     limits, length = data.limits, data.end[trip] - data.start[trip]
     split, rests = gap >= limits.min_split, gap >= limits.min_break and label.trip >= 0
@@ -60,10 +64,10 @@ def extend(
         return np.inf
     if stretch_left < 0 or label.driving + length > limits.max_driving:
         return np.inf
-    out.linked, out.start, out.trip = label.linked + cost, label.start, trip
+    out.reduced_cost, out.start, out.trip = label.reduced_cost + cost, label.start, trip
     out.work, out.driving, out.splits = work, label.driving + length, splits
     out.stretch_left, out.needs_break = stretch_left, label.needs_break and not rests
-    out.charged = out.linked + data.weights.paid * work - table.error
+    out.partial_bound = out.reduced_cost + data.weights.paid * work - table.error
     state = (
         _quotient(limits.max_stretch - stretch_left - length, table.level) + table.levels * out.needs_break
     )
@@ -81,35 +85,37 @@ def extend(
             rest = value if value < rest else rest
     else:
         rest = table.rest[UNSPLIT, trip, out.ticks * table.states + state]
-    out.estimate = out.charged + rest
-    return out.estimate
+    out.lower_bound = out.partial_bound + rest
+    return out.lower_bound
 
 
 @inlined
-def estimate_after_rest(
+def bound_after_rest(
     data: DutyData, table: Completion, label: Label, trip: int, gap: int, cost: float
 ) -> float:
-    """A quicker, lower estimate for `trip` after a break or a split. `cost` includes the charge."""
+    """A quicker, weaker lower bound for `trip` after a break or a split. `cost` includes the charge."""
     split, weights = gap >= data.limits.min_split, data.weights
     if not (split or label.splits):
         ticks = label.ticks + table.end_tick[trip] - table.end_tick[label.trip]
         if ticks >= table.ticks:
             return np.inf
-        return label.charged + cost + table.rested[UNSPLIT, np.uint64(trip), np.uint64(ticks)]
+        return label.partial_bound + cost + table.rested[UNSPLIT, np.uint64(trip), np.uint64(ticks)]
     ticks = min(label.last_tick - table.end_tick[trip], table.ticks - 1)
     if ticks < 0:
         return np.inf
     short = max(0, weights.guaranteed - label.work - label.time_left + gap * split)
     rest = table.rested[SPLIT, np.uint64(trip), np.uint64(ticks)] + (weights.paid + weights.shortfall) * short
-    return label.charged + cost + rest
+    return label.partial_bound + cost + rest
 
 
 @inlined
-def estimate_after_split(data: DutyData, table: Completion, label: Label) -> float:
-    """The estimate if a split comes next."""
+def bound_after_split(data: DutyData, table: Completion, label: Label) -> float:
+    """The lower bound if a split comes next."""
     if label.splits == data.limits.max_splits:
         return np.inf
-    return label.estimate if label.splits else label.charged + table.splitting[label.trip, label.ticks]
+    return (
+        label.lower_bound if label.splits else label.partial_bound + table.splitting[label.trip, label.ticks]
+    )
 
 
 @inlined
@@ -128,16 +134,16 @@ def settle(data: DutyData, label: Label, day_end: int) -> None:
     label.first_end = max(end, label.start + limits.min_spread - limits.signing)
     label.driving_left = min(limits.max_driving - label.driving, label.work_end - end)
     label.stretch_left = min(label.stretch_left, label.driving_left)
-    label.paid = label.linked + pay(data.weights, label.work)
+    label.reduced_cost_with_pay = label.reduced_cost + pay(data.weights, label.work)
 
 
 @inlined
-def closed_value(data: DutyData, label: Label) -> float:
-    """The cost less duals of the duty that ends here. Infinite if it may not."""
+def closed_reduced_cost(data: DutyData, label: Label) -> float:
+    """The reduced cost of the duty that ends here. Infinite if it may not."""
     spread = data.end[label.trip] - label.start + data.limits.signing
     if label.needs_break or spread < data.limits.min_spread:
         return np.inf
-    return label.linked + closing_cost(data, label.work, label.driving, label.splits)
+    return label.reduced_cost + closing_cost(data, label.work, label.driving, label.splits)
 
 
 @inlined
@@ -156,9 +162,9 @@ def dominates(data: DutyData, label: Label, other: Label) -> bool:
     weights, longer = data.weights, label.work - other.work
     # `pay` is convex, so a lead with less work only grows; with more work, it shrinks at the steepest slope.
     if longer >= 0:
-        lead = other.linked - label.linked - (weights.paid + weights.overtime) * longer
+        lead = other.reduced_cost - label.reduced_cost - (weights.paid + weights.overtime) * longer
     else:
-        lead = other.paid - label.paid
+        lead = other.reduced_cost_with_pay - label.reduced_cost_with_pay
     if lead < 0 or weights.idle_curve.beyond + weights.overtime_curve.beyond == 0:
         return lead >= 0
     more_paid = max(longer, max(label.work, weights.guaranteed) - max(other.work, weights.guaranteed))
@@ -170,7 +176,7 @@ def dominates(data: DutyData, label: Label, other: Label) -> bool:
 def insert(data: DutyData, labels: Any, base: int, top: int, fresh: Label) -> int:
     """Put `fresh` among `labels[base:top]` unless one dominates it, and drop those that it dominates."""
     place = base
-    while place < top and labels[place].estimate <= fresh.estimate:
+    while place < top and labels[place].lower_bound <= fresh.lower_bound:
         if dominates(data, labels[place], fresh):
             return top
         place += 1

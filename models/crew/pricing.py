@@ -1,7 +1,7 @@
-"""Finding the duties of least cost less duals: a resource-constrained shortest path, by labelling.
+"""Pricing: the duties of least reduced cost, as a resource-constrained shortest path solved by labelling.
 
-Each trip keeps its `width` most promising labels. Dropping one is safe for the bound, because its estimate is
-at most the value of any duty that it could have become, and the least dropped estimate is reported.
+Each trip keeps its `width` most promising labels. Dropping one is safe for the Lagrangian bound: its lower
+bound holds for any duty that it could have become, and the least dropped one is reported.
 """
 
 from typing import Any, NamedTuple
@@ -18,39 +18,37 @@ from .completion import Completion, charge, fill_completion, new_completion, ref
 from .labels import (
     LABEL,
     begin,
-    closed_value,
-    estimate_after_rest,
-    estimate_after_split,
+    bound_after_rest,
+    bound_after_split,
+    closed_reduced_cost,
     extend,
     insert,
     settle,
 )
+from .params import PRICING
 from .rollouts import roll_out
 
-MAX_LABELS = 4_000_000
-"""About 290 MB."""
-_SLICE = 1_000_000
-_WINDOWS = 13
 _GOLDEN_RATIO = 0.618034
+"""Its multiples spread the ticks' offsets evenly."""
 
 
 class Priced(NamedTuple):
     columns: Columns
-    """For each last trip, the best duty found with a value below the threshold."""
-    best: float
-    """The least value found, or the threshold."""
-    least: float
-    """No legal duty is lower by more than `Pricer.noise`. It equals `best` when the width was enough."""
+    """For each last trip, the best duty found with a reduced cost below the threshold."""
+    best_found: float
+    """The least reduced cost of those, or the threshold."""
+    least_reduced_cost: float
+    """No legal duty's is lower by more than `Pricer.noise`. With width enough, it is `best_found`."""
 
 
 class _Labelling(NamedTuple):
-    labels: Any  # (capacity,) of LABEL; each trip's are in order of estimate. The last two are scratch
+    labels: Any  # (capacity,) of LABEL; each trip's are in order of lower bound. The last two are scratch
     first: IntArray  # (trips + 1,) where each trip's labels start
     may_start: BoolArray  # (trips,)
     closing: IntArray  # (trips,) the best label to end a duty at each trip, or -1
-    value: FloatArray  # (trips,) that duty's cost less duals
-    after_split: FloatArray  # (trips,) the least estimate of each trip's labels if a split comes next
-    dropped: FloatArray  # (1,) the least estimate of a label that did not fit
+    reduced_cost: FloatArray  # (trips,) that duty's
+    after_split: FloatArray  # (trips,) the least lower bound of each trip's labels if a split comes next
+    dropped: FloatArray  # (1,) the least lower bound of a label that did not fit
     threshold: float
     width: int
 
@@ -65,9 +63,9 @@ class Pricer:
         self.data = data
         self.table = new_completion(data)
         self.duals = np.zeros(len(data.start))
-        self.max_width = max(1, MAX_LABELS // max(1, len(data.start)))
+        self.max_width = max(1, PRICING.max_labels // max(1, len(data.start)))
         self.noise = refund(data) * (most_trips(data) + 4) * 2.0**-50
-        """What a duty's value can be out by, because a refund cancels digits."""
+        """What a duty's reduced cost can be out by, because a refund cancels digits."""
         self._phase = 0.0
 
     def set_duals(self, duals: FloatArray, deadline: Deadline) -> bool:
@@ -77,11 +75,11 @@ class Pricer:
         return self._fill(int(self._phase * self.table.tick), deadline)
 
     def table_below(self, threshold: float) -> Completion:
-        """The table whose estimates hold for the duties with a cost less duals below `threshold`."""
+        """The table whose bounds hold for the duties with a reduced cost below `threshold`."""
         return self.table._replace(error=rounding_error(self.data, self.duals, threshold))
 
     def price(self, threshold: float, width: int, deadline: Deadline, window: int = NEVER) -> Priced | None:
-        """The duties whose cost less duals is below `threshold`. None if the deadline came first.
+        """The duties whose reduced cost is below `threshold`. None if the deadline came first.
 
         With a `window`, all of it concerns only the duties that start in so many last seconds of a tick.
         """
@@ -102,8 +100,8 @@ class Pricer:
         while done < count:
             if deadline.expired():
                 return None
-            done = _label_trips(data, table, self.duals, state, done, 5 * _SLICE)
-        best = float(state.value.min(initial=threshold))
+            done = _label_trips(data, table, self.duals, state, done, PRICING.labelling_slice_steps)
+        best = float(state.reduced_cost.min(initial=threshold))
         found = with_costs(data, Columns(*_trace(state)))
         return Priced(found, best, min(best, float(state.dropped[0])))
 
@@ -114,35 +112,35 @@ class Pricer:
         return with_costs(self.data, Columns(*found))
 
     def tighten(self, priced: Priced, slack: float, widest: int, deadline: Deadline) -> Priced | None:
-        """Bring `least` within `slack` of the best duty, if `widest` labels a trip are enough.
+        """Bring `least_reduced_cost` within `slack` of `best_found`, if `widest` labels a trip suffice.
 
         It prices one window of starts after another, each with the ticks that suit it. None if time runs out.
         """
-        found, best, least = priced.columns, priced.best, np.inf
-        window = -(-self.table.tick // _WINDOWS)
+        found, best, least = priced.columns, priced.best_found, np.inf
+        window = -(-self.table.tick // PRICING.windows)
         for offset in range(0, self.table.tick, window):
-            if priced.least >= best - slack:
-                return Priced(found, best, priced.least)
+            if priced.least_reduced_cost >= best - slack:
+                return Priced(found, best, priced.least_reduced_cost)
             if not self._fill(offset, deadline):
                 return None
             lowest = -np.inf
-            for width in sorted({min(widest, 16 * 6**power) for power in range(4)}):
+            for width in sorted({min(widest, width) for width in PRICING.widths}):
                 part = self.price(best - slack, width, deadline, window)
                 if part is None:
                     return None
                 if part.columns.size:
-                    found, best = found.joined(part.columns), part.best
-                lowest = part.least
+                    found, best = found.joined(part.columns), part.best_found
+                lowest = part.least_reduced_cost
                 if lowest >= min(least, best - slack):
                     break
             least = min(least, lowest)
-        return Priced(found, best, max(least, priced.least))
+        return Priced(found, best, max(least, priced.least_reduced_cost))
 
     def _fill(self, offset: int, deadline: Deadline) -> bool:
         end_tick, into_tick = np.divmod(self.data.end + offset, self.table.tick)
         self.table, done = self.table._replace(end_tick=end_tick, into_tick=into_tick), 0
         while done < len(self.duals) and not deadline.expired():
-            done = fill_completion(self.data, self.table, self.duals, done, _SLICE)
+            done = fill_completion(self.data, self.table, self.duals, done, PRICING.table_slice_steps)
         return done == len(self.duals)
 
 
@@ -187,19 +185,19 @@ def _label_trips(
             if state.first[before] == state.first[before + 1] or missing_time(data, before, trip) > 0:
                 continue
             cost = link_cost(data, before, trip) - duals[trip]
-            charged = cost + charge(data, trip, gap)
+            with_charge = cost + charge(data, trip, gap)
             split = gap >= limits.min_split
             for parent in range(state.first[before], state.first[before + 1]):
                 budget -= 1
-                label, estimate = labels[np.uint64(parent)], -np.inf
+                label, bound = labels[np.uint64(parent)], -np.inf
                 if label.splits + split > limits.max_splits:
                     continue
                 if gap >= limits.min_break:
-                    estimate = estimate_after_rest(data, table, label, trip, gap, charged)
-                if estimate < cutoff:
-                    estimate = extend(data, table, label, trip, gap, cost, fresh)
-                if estimate >= cutoff:
-                    dropped = min(dropped, estimate)
+                    bound = bound_after_rest(data, table, label, trip, gap, with_charge)
+                if bound < cutoff:
+                    bound = extend(data, table, label, trip, gap, cost, fresh)
+                if bound >= cutoff:
+                    dropped = min(dropped, bound)
                     continue
                 budget -= top - base
                 fresh.parent = parent
@@ -207,7 +205,7 @@ def _label_trips(
                 top = insert(data, labels, base, top, fresh)
                 if top - base > state.width:
                     top -= 1
-                    cutoff = labels[top].estimate
+                    cutoff = labels[top].lower_bound
                     dropped = min(dropped, cutoff)
         state.dropped[0], state.first[trip + 1] = dropped, top
         _close(data, table, state, trip)
@@ -219,23 +217,23 @@ def _label_trips(
 def _close(data: DutyData, table: Completion, state: _Labelling, trip: int) -> None:
     for position in range(state.first[trip], state.first[trip + 1]):
         label = state.labels[position]
-        state.after_split[trip] = min(state.after_split[trip], estimate_after_split(data, table, label))
-        value = closed_value(data, label)
-        if value < state.value[trip]:
-            state.value[trip], state.closing[trip] = value, position
+        state.after_split[trip] = min(state.after_split[trip], bound_after_split(data, table, label))
+        reduced_cost = closed_reduced_cost(data, label)
+        if reduced_cost < state.reduced_cost[trip]:
+            state.reduced_cost[trip], state.closing[trip] = reduced_cost, position
 
 
 @kernel
 def _trace(state: _Labelling) -> tuple[IntArray, IntArray, FloatArray]:
-    """The closed duties as the arrays of `Columns`, with their values for costs."""
-    starts, values = np.zeros(len(state.closing) + 1, np.int64), np.empty(len(state.closing))
+    """The closed duties as the arrays of `Columns`, with their reduced costs for costs."""
+    starts, reduced_costs = np.zeros(len(state.closing) + 1, np.int64), np.empty(len(state.closing))
     count = 0
     for trip in range(len(state.closing)):
         position, length = state.closing[trip], 0
         while position >= 0:
             position, length = state.labels[position].parent, length + 1
         if length:
-            starts[count + 1], values[count] = starts[count] + length, state.value[trip]
+            starts[count + 1], reduced_costs[count] = starts[count] + length, state.reduced_cost[trip]
             count += 1
     rows, entry = np.empty(starts[count], np.int32), starts[count]
     for trip in range(len(state.closing) - 1, -1, -1):
@@ -243,4 +241,4 @@ def _trace(state: _Labelling) -> tuple[IntArray, IntArray, FloatArray]:
         while position >= 0:
             entry -= 1
             rows[entry], position = state.labels[position].trip, state.labels[position].parent
-    return starts[: count + 1], rows, values[:count]
+    return starts[: count + 1], rows, reduced_costs[:count]

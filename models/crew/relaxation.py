@@ -8,14 +8,11 @@ from ...core.arrays import BoolArray, FloatArray, RandomState
 from ...core.deadline import Deadline
 from ...instances.crew.arrays import NEVER, DutyData, costless, restricted
 from ..colgen.columns import Columns
+from ..colgen.diving import MOST_RESUMED_STEP
 from ..colgen.proximal import CountRow, ProximalMaster
-from ..generation import FIRM, SOFT, Generation
+from ..colgen.stabilisation import Stabilisation, StabilisationParams
+from .params import RELAXATION
 from .pricing import Priced, Pricer, with_costs
-
-_SWEEPS, _MOMENTUM = 32, 0.7
-_ROLLOUTS_PER_TRIP = 0.15
-_FULL_POOL, _TRIMMED_POOL = (16, 1000), (10, 500)
-"""Columns for each trip, and columns besides."""
 
 
 class Scale(NamedTuple):
@@ -25,11 +22,13 @@ class Scale(NamedTuple):
     trip: float
 
 
-class Relaxation(Generation):
-    """Each `step` solves the master roughly and prices narrowly. `certify` prices widely, for a bound."""
+class Relaxation(Stabilisation):
+    """Each `step` solves the master roughly and prices heuristically. `certify` prices for a bound."""
 
-    def __init__(self, data: DutyData, master: ProximalMaster, scale: Scale, stiffness: float = SOFT) -> None:
-        super().__init__(master, stiffness)
+    def __init__(
+        self, data: DutyData, master: ProximalMaster, scale: Scale, params: StabilisationParams
+    ) -> None:
+        super().__init__(master, params)
         self.data, self.scale = data, scale
         self.pricer = Pricer(data)
         self.rounds = 0
@@ -40,45 +39,36 @@ class Relaxation(Generation):
 
     def step(self, deadline: Deadline) -> bool:
         """False if the deadline came first."""
-        master, count = self.master, len(self.data.start)
-        master.solve(self._stiffness * self.scale.trip, _MOMENTUM, _SWEEPS)
-        if master.columns.size > _FULL_POOL[0] * count + _FULL_POOL[1]:
-            master.trim(_TRIMMED_POOL[0] * count + _TRIMMED_POOL[1])
+        master = self.master
+        self.solve(self.scale.trip)
         self.rounds += 1
-        # Far from the optimum any good columns will do. Near it, the few that narrow pricing misses count.
-        width, window = (3, 0.3) if self.error > 0.03 or self.rounds < 20 else (14, 0.08)
-        priced = self._price(
-            master.duals,
-            master.count_dual + 1e-3 * self.scale.duty,
-            width,
-            deadline,
-            int(self.pricer.table.tick * window) + 1,
-        )
+        far = self.error > RELAXATION.near_error or self.rounds < RELAXATION.far_rounds
+        effort = RELAXATION.far_effort if far else RELAXATION.near_effort
+        threshold = master.count_dual + RELAXATION.column_margin * self.scale.duty
+        window = int(self.pricer.table.tick * effort.window) + 1
+        priced = self._price(master.duals, threshold, effort.width, deadline, window)
         if priced is None:
             return False
-        master.add(self.pricer.varied(master.count_dual, int(_ROLLOUTS_PER_TRIP * count) + 1))
-        self._end_round(priced.best, self.scale.duty, balance=1.5)
+        rollouts = int(RELAXATION.rollouts_per_trip * len(self.data.start)) + 1
+        master.add(self.pricer.varied(master.count_dual, rollouts))
+        self.adapt_to(priced.best_found, self.scale.duty)
         return True
 
     def certify(self, widest: int, deadline: Deadline) -> float | None:
-        """At most the cost less duals of any duty, under the mean of the recent duals, now in `pricer`."""
-        priced = self._price(self._mean_duals, self._mean_count_dual, 12, deadline)
-        slack = min(1e-3, self.error / 10) * self.scale.duty
+        """A lower bound on every duty's reduced cost under the mean duals, which are then in `pricer`."""
+        priced = self._price(self.mean_duals, self.mean_count_dual, RELAXATION.certifying_width, deadline)
+        slack = min(RELAXATION.max_slack, self.error / RELAXATION.error_per_slack) * self.scale.duty
         priced = priced and self.pricer.tighten(priced, slack, widest, deadline)
         if priced is None:
             return None
         self.master.add(priced.columns)
-        return priced.least - self.pricer.noise
-
-    def recentre(self, duals: FloatArray, count_dual: float) -> None:
-        """Go on from better duals."""
-        self.master.recentre(duals, count_dual)
-        self._mean_duals, self._mean_count_dual = duals.copy(), count_dual
+        return priced.least_reduced_cost - self.pricer.noise
 
     def without(self, trips: BoolArray, duties: int) -> "Relaxation":
         """What is left when so many duties have taken these trips. The other trips are numbered again."""
         data = restricted(self.data, np.flatnonzero(~trips))
-        return Relaxation(data, self.master.without(trips, duties), self.scale, min(self._stiffness, FIRM))
+        params = self.params._replace(first_step=min(self.step_size, MOST_RESUMED_STEP))
+        return Relaxation(data, self.master.without(trips, duties), self.scale, params)
 
     def _price(
         self, duals: FloatArray, threshold: float, width: int, deadline: Deadline, window: int = NEVER
@@ -92,15 +82,15 @@ class Relaxation(Generation):
         return priced
 
 
-def counting(data: DutyData, peak: BoolArray, random: RandomState) -> Relaxation:
+def count_relaxation(data: DutyData, peak: BoolArray, random: RandomState) -> Relaxation:
     """The LP of the fewest duties. Its duals start midway between the workload and the `peak` trips."""
     duals = ((data.end - data.start + 1) / (data.limits.max_driving + 1) + peak) / 2
     master = ProximalMaster(duals, -1.0, CountRow(0.0, 1.0, -1.0), random)
-    return Relaxation(costless(data), master, Scale(1.0, float(duals.mean())))
+    return Relaxation(costless(data), master, Scale(1.0, float(duals.mean())), RELAXATION.stabilisation)
 
 
-def costing(data: DutyData, total: float, duties: int, random: RandomState) -> Relaxation:
+def cost_relaxation(data: DutyData, total: float, duties: int, random: RandomState) -> Relaxation:
     """The LP of the least cost, with any number of duties. A plan has about `duties` and costs `total`."""
-    driving = data.end - data.start + 60
+    driving = data.end - data.start + RELAXATION.trip_overhead
     master = ProximalMaster(driving * (total / driving.sum()), 0.0, CountRow(0.0, 0.0), random)
-    return Relaxation(data, master, Scale(total / duties, total / len(driving)))
+    return Relaxation(data, master, Scale(total / duties, total / len(driving)), RELAXATION.stabilisation)

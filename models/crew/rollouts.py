@@ -14,7 +14,8 @@ from ...core.jit import inner, kernel
 from ...instances.crew.arrays import DutyData
 from ...instances.crew.evaluation import link_cost, missing_time
 from .completion import Completion, charge
-from .labels import begin, closed_value, estimate_after_rest, estimate_after_split, extend
+from .labels import begin, bound_after_rest, bound_after_split, closed_reduced_cost, extend
+from .params import PRICING
 
 
 @kernel
@@ -22,25 +23,27 @@ def roll_out(
     data: DutyData, table: Completion, duals: FloatArray, threshold: float, attempts: int, path: Any
 ) -> tuple[IntArray, IntArray, FloatArray]:
     """The arrays of `Columns`, without costs. `path` is room for a duty's labels and two more."""
-    lowered, promise = duals.copy(), np.empty(len(duals))
+    lowered, bound_from = duals.copy(), np.empty(len(duals))
     for trip in range(len(duals)):
         begin(data, trip, path[-1])
-        promise[trip] = extend(data, table, path[-1], trip, 0, 0.0, path[0])
+        bound_from[trip] = extend(data, table, path[-1], trip, 0, 0.0, path[0])
     starts, rows = np.zeros(attempts + 1, np.int64), np.empty(attempts * len(path), np.int32)
     count = 0
     for _ in range(attempts):
         first = 0
         for trip in range(len(duals)):
-            if promise[trip] - lowered[trip] < promise[first] - lowered[first]:
+            if bound_from[trip] - lowered[trip] < bound_from[first] - lowered[first]:
                 first = trip
-        if promise[first] - lowered[first] == np.inf:
+        if bound_from[first] - lowered[first] == np.inf:
             break
-        length, value = _follow(data, table, lowered, first, path)
-        promise[first] = max(value, threshold) + lowered[first]
+        length, reduced_cost = _follow(data, table, lowered, first, path)
+        bound_from[first] = max(reduced_cost, threshold) + lowered[first]
         if length:
             for position in range(length):
                 rows[starts[count] + position] = path[position].trip
-                lowered[path[position].trip] -= 2 * max(0.0, threshold - value) / length
+                lowered[path[position].trip] -= (
+                    PRICING.rollout_discount * max(0.0, threshold - reduced_cost) / length
+                )
             starts[count + 1] = starts[count] + length
             count += 1
     return starts[: count + 1], rows[: starts[count]], np.zeros(count)
@@ -48,7 +51,7 @@ def roll_out(
 
 @inner
 def _follow(data: DutyData, table: Completion, duals: FloatArray, trip: int, path: Any) -> tuple[int, float]:
-    """Always take the most promising trip. Returns the length and value of the best legal duty on the way."""
+    """Take the most promising trips. Returns the length and reduced cost of the best legal duty met."""
     limits, scratch = data.limits, path[-1]
     begin(data, trip, scratch)
     extend(data, table, scratch, trip, 0, -duals[trip], path[0])
@@ -56,9 +59,9 @@ def _follow(data: DutyData, table: Completion, duals: FloatArray, trip: int, pat
     while trip >= 0:
         label = path[depth]
         depth += 1
-        if closed_value(data, label) < best:
-            length, best = depth, closed_value(data, label)
-        trip, least, after_split = -1, best, estimate_after_split(data, table, label)
+        if closed_reduced_cost(data, label) < best:
+            length, best = depth, closed_reduced_cost(data, label)
+        trip, least, after_split = -1, best, bound_after_split(data, table, label)
         for after in range(label.trip + 1, len(duals)):
             gap = data.start[after] - data.end[label.trip]
             if data.start[after] - label.start > limits.max_spread - limits.signing:
@@ -69,10 +72,10 @@ def _follow(data: DutyData, table: Completion, duals: FloatArray, trip: int, pat
                 continue
             cost = link_cost(data, label.trip, after) - duals[after]
             if gap >= limits.min_break:
-                charged = cost + charge(data, after, gap)
-                if estimate_after_rest(data, table, label, after, gap, charged) >= least:
+                with_charge = cost + charge(data, after, gap)
+                if bound_after_rest(data, table, label, after, gap, with_charge) >= least:
                     continue
             if extend(data, table, label, after, gap, cost, scratch) < least:
-                trip, least = after, scratch.estimate
+                trip, least = after, scratch.lower_bound
                 path[depth] = scratch
     return length, best

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, kernel
-from ..crew.labels import LABEL, Label, begin, closed_value, insert, settle
+from ..crew.labels import LABEL, Label, begin, closed_reduced_cost, insert, settle
 from .completion import Completion, least_rest
 from .graph import AT_DEPOT, AT_STOP, LEAVING, Graph
 
@@ -54,8 +54,8 @@ def label_nodes(
             start = labels[top]
             sign_on(graph, table, node, start)
             settle(data, start, day_end)
-            top += start.estimate < cutoff and room > 0
-            dropped = dropped if room > 0 else min(dropped, start.estimate)
+            top += start.lower_bound < cutoff and room > 0
+            dropped = dropped if room > 0 else min(dropped, start.lower_bound)
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
             if weights[arc] == np.inf:
                 continue
@@ -74,11 +74,11 @@ def label_nodes(
                     top = insert(data, labels, base, top, fresh)
                 if top - base > room:
                     top -= 1
-                    cutoff = labels[top].estimate
+                    cutoff = labels[top].lower_bound
                     dropped = min(dropped, cutoff)
         for position in range(base, top):
             state.value[position] = (
-                closed_value(data, labels[position]) if graph.kind[node] == LEAVING else np.inf
+                closed_reduced_cost(data, labels[position]) if graph.kind[node] == LEAVING else np.inf
             )
         state.dropped[0], state.first[node + 1] = dropped, top
         node += 1
@@ -89,7 +89,7 @@ def label_nodes(
 def sign_on(graph: Graph, table: Completion, node: int, label: Label) -> None:
     begin(graph.nodes, node, label)
     label.trip, label.parent = node, -1
-    label.estimate = least_rest(graph, table, node, label.work, label.work, 0, 0)
+    label.lower_bound = least_rest(graph, table, node, label.work, label.work, 0, 0)
 
 
 @inlined
@@ -108,12 +108,12 @@ def extend(
         return np.inf
     if splits > limits.max_splits or stretch_left < 0 or driving > limits.max_driving:
         return np.inf
-    out.linked, out.start, out.trip = label.linked + weight, label.start, head
+    out.reduced_cost, out.start, out.trip = label.reduced_cost + weight, label.start, head
     out.work, out.driving, out.splits = work, driving, splits
     out.stretch_left = limits.max_stretch if arcs.rests[arc] else stretch_left
     out.needs_break = label.needs_break and not arcs.rests[arc]
-    out.estimate = out.linked + least_rest(graph, table, head, spread, work, driving, splits)
-    return out.estimate
+    out.lower_bound = out.reduced_cost + least_rest(graph, table, head, spread, work, driving, splits)
+    return out.lower_bound
 
 
 @kernel

@@ -57,7 +57,7 @@ class Relaxation(Generation):
         if priced is None:
             return False
         self._add(priced.columns.joined(self.pricer.varied(master.count_dual, rows // 10 + 1)))
-        self._end_round(priced.best, self.duty_scale, balance=3)
+        self._end_round(priced.best_found, self.duty_scale, balance=3)
         return True
 
     def certify(self, width: int, deadline: Deadline) -> Certificate | None:
@@ -67,7 +67,7 @@ class Relaxation(Generation):
         if priced is None:
             return None
         self._add(priced.columns)
-        return Certificate(self._mean_duals.copy(), priced.least)
+        return Certificate(self._mean_duals.copy(), priced.least_reduced_cost)
 
     def without(self, rows: BoolArray, duties: int) -> "Relaxation":
         """What is left when so many duties have covered these of the open rows."""

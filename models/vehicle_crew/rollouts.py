@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...core.jit import inlined, kernel
-from ..crew.labels import closed_value
+from ..crew.labels import closed_reduced_cost
 from .completion import Completion
 from .graph import AT_DEPOT, AT_STOP, LEAVING, Graph
 from .labelling import extend, sign_on
@@ -28,7 +28,7 @@ def roll_out(
     for node in range(len(toll)):
         if graph.kind[node] == AT_DEPOT or graph.kind[node] == AT_STOP:
             sign_on(graph, table, node, scratch[0])
-            promise[node] = scratch[0].estimate
+            promise[node] = scratch[0].lower_bound
     starts, values = np.zeros(attempts + 1, np.int64), np.empty(attempts)
     arcs, count = np.empty(64 * attempts + len(toll), np.int64), 0
     for _ in range(attempts):
@@ -63,7 +63,7 @@ def _follow(
     length, best, best_tolls, depth, tolls = 0, np.inf, 0.0, 0, 0.0
     while node >= 0:
         tolls += toll[node]
-        value = closed_value(graph.nodes, labels[0]) if graph.kind[node] == LEAVING else np.inf
+        value = closed_reduced_cost(graph.nodes, labels[0]) if graph.kind[node] == LEAVING else np.inf
         if value + tolls < best + best_tolls:
             length, best, best_tolls = depth, value, tolls
         here, node, least = node, -1, best + best_tolls - tolls

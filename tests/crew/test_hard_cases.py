@@ -105,7 +105,7 @@ def test_forced_cases_catch_pricing_that_forgets_its_dropped_labels(monkeypatch)
 
     def forgetful(*arguments):
         priced = price(*arguments)
-        return priced and priced._replace(least=priced.best)
+        return priced and priced._replace(least_reduced_cost=priced.best_found)
 
     monkeypatch.setattr(Pricer, "price", forgetful)
     with pytest.raises(AssertionError, match="pricing overstates"):

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+import tightgap
 from oracles.crew import brute_force, legal_duties, random_instance
 from tightgap.core.deadline import Deadline
+from tightgap.hybrid.crew import model_worker
 from tightgap.instances.crew.arrays import cost_step, duty_data
 from tightgap.models.crew.coverage import cover_trips
 from tightgap.models.crew.enumeration import all_duties, enumerate_duties
@@ -29,7 +31,7 @@ def test_compiled_rules_allow_and_cost_the_same_duties_as_the_checker():
         )
 
 
-def test_pricing_never_overstates_the_least_value_and_finds_it_when_wide():
+def test_pricing_never_overstates_the_least_reduced_cost_and_finds_it_when_wide():
     for seed, instance, legal in cases():
         if not legal:
             continue
@@ -41,12 +43,14 @@ def test_pricing_never_overstates_the_least_value_and_finds_it_when_wide():
             least, noise = min(values.values()), 1e-9 * scale
             assert pricer.set_duals(duals, Deadline())
             narrow = pricer.price(least + scale, 1, Deadline())
-            assert narrow.least <= least + noise <= narrow.best + 2 * noise, seed
+            assert narrow.least_reduced_cost <= least + noise <= narrow.best_found + 2 * noise, seed
             for exact in (
                 pricer.price(least + scale, 600, Deadline()),
                 pricer.tighten(narrow, 0, 600, Deadline()),
             ):
-                assert (exact.least, exact.best) == pytest.approx((least, least), abs=noise), seed
+                assert (exact.least_reduced_cost, exact.best_found) == pytest.approx(
+                    (least, least), abs=noise
+                ), seed
             assert all(tuple(duty) in legal for duty in pricer.varied(least + scale, 5).lists()), seed
             threshold = least + 0.3 * scale
             listed = set(map(tuple, enumerate_duties(pricer, threshold, 1000, Deadline()).lists()))
@@ -61,10 +65,7 @@ def test_coverage_names_exactly_the_trips_in_no_legal_duty():
 
 def test_column_generation_alone_is_sound_on_tiny_timetables(monkeypatch):
     """Tiny timetables are otherwise solved over all their duties, which would leave the LPs untested."""
-    import tightgap
-    from tightgap.hybrid.crew import model_side
-
-    monkeypatch.setattr(model_side, "_FEW_DUTIES", 0)
+    monkeypatch.setattr(model_worker, "MODEL", model_worker.MODEL._replace(few_duties=0))
     for seed in range(80):
         instance = random_instance(seed, 8)
         optimum = brute_force(instance)

@@ -41,7 +41,7 @@ def test_ace_returns_several_legal_plans_best_first():
     assert len(checks) == 4 and all(check.feasible for check in checks)
     returned = tuple(item.value for item in result.objectives)
     assert values == sorted(values) and returned <= values[0]
-    assert (returned < values[0]) == any("simple first plan" in note for note in result.notes)
+    assert (returned < values[0]) == any("ace found none better" in note for note in result.notes)
 
 
 @pytest.mark.parametrize(("name", "crews", "optimum"), [("csp50", 27, 3139), ("csp300", 133, 9026)])

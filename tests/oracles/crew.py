@@ -1,5 +1,6 @@
 """Tiny timetables under random rules, solved by trying every partition."""
 
+import math
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -7,11 +8,14 @@ from functools import cache
 
 from tightgap.core.deadline import Deadline
 from tightgap.heuristics.crew import greedy
+from tightgap.hybrid.crew.params import MODEL, RelaxationsParams
 from tightgap.instances.crew import CrewInstance
 from tightgap.instances.crew.checker import check_duty
 from tightgap.instances.rules import load_rules
 from tightgap.instances.timetable import Timetable, Trip
+from tightgap.models.colgen.stabilisation import StabilisationParams
 from tightgap.models.crew.enumeration import all_duties
+from tightgap.models.crew.params import PRICING, DivingParams, RelaxationParams
 from tightgap.models.crew.pricing import Pricer
 
 WEIGHTS = (
@@ -220,7 +224,7 @@ def audit_pricing(monkeypatch):
         if priced and (duties := listed[pricer]).size:
             reduced_costs = duties.costs - duties.sums(pricer.duals)
             noise = pricer.noise + 1e-12 * abs(pricer.duals).sum() + 1e-12 * abs(reduced_costs.min())
-            assert priced.least <= reduced_costs.min() + noise, "pricing overstates the least reduced cost"
+            assert priced.least_reduced_cost <= reduced_costs.min() + noise, "pricing overstates its bound"
         return priced
 
     def audited_price(pricer, threshold, width, deadline, *window):
@@ -235,20 +239,35 @@ def force(monkeypatch, seed):
     """No instance is solved outright, and labels, tables, pools and lists of duties run out of room."""
     audit_pricing(monkeypatch)
     draw = random.Random(f"force {seed}")
+    first, later = draw.choice([1, 2, 8, 150]), draw.choice([1, 1, 100])
+    model = MODEL._replace(
+        few_duties=0,
+        first_listed=draw.choice([1, 4, 10_000]),
+        max_listed=draw.choice([3, 12, 300_000]),
+        max_simplex_trips=draw.choice([0, 0, 600]),
+        first_count_lp=MODEL.first_count_lp._replace(rounds=first),
+        first_cost_lp=MODEL.first_cost_lp._replace(rounds=first),
+        count_lp=MODEL.count_lp._replace(rounds=later),
+        cost_lp=MODEL.cost_lp._replace(rounds=later),
+        # Closing is valid under any duals, and has more to do under poor ones.
+        count_closing_error=math.inf,
+        cost_closing_error=math.inf,
+    )
+    steps = draw.choice([1, 1_000_000])
+    pricing = PRICING._replace(
+        max_labels=draw.choice([1, 1, 16, 4_000_000]),
+        max_table_cells=draw.choice([1, 3000, 60_000_000]),
+        table_slice_steps=steps,
+        labelling_slice_steps=steps,
+    )
+    pools = StabilisationParams(full_pool=draw.choice([(1, 2), (16, 1000)]), trimmed_pool=(1, 0))
     for name, value in {
-        "hybrid.crew.model_side._FEW_DUTIES": 0,
-        "hybrid.crew.model_side._FIRST_DUTIES": draw.choice([1, 4, 10_000]),
-        "hybrid.crew.model_side._MOST_DUTIES": draw.choice([3, 12, 300_000]),
-        "hybrid.crew.model_side._FIRST_ROUNDS": draw.choice([1, 2, 8, 150]),
-        "hybrid.crew.model_side._LATER_ROUNDS": draw.choice([1, 1, 100]),
-        "hybrid.crew.bounding.MAX_TRIPS": draw.choice([0, 0, 600]),
-        "hybrid.crew.bounding._CERTIFY_EVERY": draw.choice([1, 3, 25]),
-        "models.crew.pricing.MAX_LABELS": draw.choice([1, 1, 16, 4_000_000]),
-        "models.crew.pricing._SLICE": draw.choice([1, 1_000_000]),
-        "models.crew.completion._MAX_CELLS": draw.choice([1, 3000, 60_000_000]),
-        "models.crew.relaxation._FULL_POOL": draw.choice([(1, 2), (16, 1000)]),
-        "models.crew.relaxation._TRIMMED_POOL": (1, 0),
-        "models.crew.diving._FREED_TRIPS": (2, 6),
+        "hybrid.crew.model_worker.MODEL": model,
+        "hybrid.crew.relaxations.RELAXATIONS": RelaxationsParams(certify_every=draw.choice([1, 3, 25])),
+        "models.crew.pricing.PRICING": pricing,
+        "models.crew.completion.PRICING": pricing,
+        "models.crew.relaxation.RELAXATION": RelaxationParams(stabilisation=pools),
+        "models.crew.diving.DIVING": DivingParams(freed_trips=(2, 6)),
         "models.colgen.partitioning._PRESOLVE_ENTRIES": draw.choice([0, 30_000]),
         "models.colgen.refinement._MAX_NODES": draw.choice([1, 3, 400]),
     }.items():
