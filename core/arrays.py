@@ -14,3 +14,13 @@ RecordArray = NDArray[Any]
 """Of a structured dtype, so that each element has named fields."""
 Record = Any
 """One element of such an array. Kernels change its fields in place."""
+
+
+def record_type(**fields: type) -> np.dtype[Any]:
+    """A structured dtype of `int` and `float` fields, which Python reads as attributes, as kernels do."""
+    return np.dtype((np.record, [(name, {int: "i8", float: "f8"}[kind]) for name, kind in fields.items()]))
+
+
+def new_record(dtype: np.dtype[Any]) -> Record:
+    """A lone record of zeros: mutable state with named fields, for a NamedTuple that kernels take."""
+    return np.zeros(1, dtype)[0]

@@ -1,6 +1,7 @@
 """Our search: simulated annealing over blocks and duties at once.
 
-Blocks stay legal. Duties may pass their limits at a price, which follows how often the plan is legal.
+Blocks stay legal. Duties may break their rules under a penalty, whose weight follows how often the plan is
+legal.
 """
 
 import math
@@ -15,35 +16,59 @@ from ...core.jit import inlined, kernel
 from ...core.rng import uniform
 from ...instances.vehicle_crew.arrays import JointData, Schedule
 from ...instances.vehicles.arrays import charge
+from .evaluation import breaks_task, evaluate_blocks, evaluate_duties, new_plan
 from .moves import near_predecessors, random_move
 from .plan import (
     BUS,
-    CLASH,
     DRIVER,
-    EXCESS,
-    NEXT,
     Plan,
     beats,
     begin,
-    breaks_task,
     is_legal,
-    new_plan,
+    penalised_cost,
     schedule_of,
-    settle_blocks,
-    settle_duties,
     total_cost,
     undo,
 )
 
-HOT, WARM, MILD, COLD = 0.03, 0.015, 0.006, 0.002
-"""Temperatures, as shares of a duty's cost."""
-_LEGAL_SHARE = 0.3
-_LEAST_SLICES = 40
-_DOMINANCE = 100
-"""A duty that costs this many times most terms of the cost does so because of a huge weight."""
-_REACH = 50
-"""Beside a huge weight, an illegal plan may undercut the best legal one by this many times those terms."""
-_USUAL_SECONDS = 1800
+
+class AnnealingParams(NamedTuple):
+    """Temperatures are shares of a duty's cost. Penalty weights are duty costs for a second of violation."""
+
+    high_temperature: float = 0.03
+    """To start from a greedy plan, or to leave the best one far behind."""
+    medium_temperature: float = 0.015
+    """To start from a dive."""
+    low_temperature: float = 0.006
+    """To start from a good plan and keep its shape."""
+    final_temperature: float = 0.002
+    """Where every geometric cooling ends."""
+    least_slices: int = 40
+    """The temperature and the penalty weight change between slices, so a cooling has at least this many."""
+    slice_moves_per_trip: int = 100
+    """The size of the first slice, and of every slice in a repeatable run."""
+    largest_slice: int = 100_000
+    """A cap on that size."""
+
+    first_penalty_weight: float = 1 / 3600
+    least_penalty_weight: float = 1 / 36_000
+    greatest_penalty_weight: float = 1.0
+    target_legal_share: float = 0.3
+    """The share of moves that should start from a legal plan."""
+    penalty_increase: float = 1.3
+    """The weight's factor after a slice below that share."""
+    penalty_decrease: float = 0.8
+    """Its factor after any other slice."""
+
+    dominance: float = 100
+    """A duty that costs this many times most terms of the cost does so because of a huge weight."""
+    undercut: float = 50
+    """Beside a huge weight, an illegal plan may undercut the best one by this many times those terms."""
+    usual_seconds: int = 1800
+    """The time at which a rate is compared with the other terms."""
+
+
+ANNEALING = AnnealingParams()
 
 
 class Found(NamedTuple):
@@ -51,16 +76,10 @@ class Found(NamedTuple):
     cost: float
 
 
-class _Record(NamedTuple):
-    nodes: IntArray  # as `Plan.nodes`, with only the successors filled in
-    cost: FloatArray  # (1,)
-
-
 class _Acceptance(NamedTuple):
     temperature: float
-    penalty: float
-    """For each second of excess."""
-    reach: float
+    penalty_weight: float
+    undercut: float
     """How much less than the best legal plan an illegal one may cost."""
 
 
@@ -71,96 +90,103 @@ class Annealer:
         self._terms = _usual_terms(data)
 
     def cool(
-        self, start: Schedule, heat: float, moves: float, deadline: Deadline, free_blocks: bool
+        self, start: Schedule, temperature: float, moves: float, deadline: Deadline, free_blocks: bool
     ) -> Iterator[Found | None]:
         """Cool over so many moves, or until the deadline. Yields after each slice, with any new best plan."""
-        plan = new_plan(self._data, start)
-        record = _Record(plan.nodes.copy(), np.full(1, math.inf))
-        scale = max(total_cost(plan), 1e-9) / max(1, np.count_nonzero(start.driver < 0))
-        reach, minor = math.inf, self._terms[self._terms < scale / _DOMINANCE]
+        params, plan = ANNEALING, new_plan(self._data, start)
+        best, best_cost = schedule_of(plan), math.inf
+        duty_cost = max(total_cost(plan), 1e-9) / max(1, np.count_nonzero(start.driver < 0))
+        undercut, minor = math.inf, self._terms[self._terms < duty_cost / params.dominance]
         if is_legal(plan):
-            record.cost[0] = total_cost(plan)
-            yield Found(schedule_of(plan.nodes, plan.trips), record.cost[0])
+            best_cost = float(total_cost(plan))
+            yield Found(schedule_of(plan), best_cost)
             # The temperatures that suit a huge weight leave all else to chance, so only a hot run has them.
-            if heat < HOT and 2 * len(minor) >= len(self._terms) > 0:
-                scale, reach = float(minor.sum()), _REACH * float(minor.sum())
-        pacer, penalty, done = Pacer(deadline, 100 * min(plan.trips, 1000)), scale / 3600, 0
+            if temperature < params.high_temperature and 2 * len(minor) >= len(self._terms) > 0:
+                duty_cost, undercut = float(minor.sum()), params.undercut * float(minor.sum())
+        pacer = Pacer(deadline, min(params.slice_moves_per_trip * plan.trips, params.largest_slice))
+        penalty_weight, done = duty_cost * params.first_penalty_weight, 0
 
-        def work(steps: int) -> float:
+        def work(steps: int) -> tuple[float, float]:
             nonlocal done
-            temperature = scale * heat * (COLD / heat) ** max(done / moves, pacer.progress)
-            steps = math.ceil(min(steps, moves / _LEAST_SLICES))
+            cooling = (params.final_temperature / temperature) ** max(done / moves, pacer.progress)
+            acceptance = _Acceptance(duty_cost * temperature * cooling, penalty_weight, undercut)
+            steps = math.ceil(min(steps, moves / params.least_slices))
             done += steps
-            acceptance = _Acceptance(temperature, penalty, reach)
-            return _anneal(plan, record, self._near, free_blocks, acceptance, steps, self._random)
+            return _anneal(plan, best, best_cost, self._near, free_blocks, acceptance, steps, self._random)
 
         while not deadline.expired() and done < moves:
-            known, legal = record.cost[0], pacer.run(work)
-            penalty = min(max(penalty * (1.3 if legal < _LEGAL_SHARE else 0.8), scale / 36_000), scale)
+            known, (best_cost, legal_share) = best_cost, pacer.run(work)
+            penalty_weight = _adapted(penalty_weight, legal_share, duty_cost)
             yield (
-                Found(schedule_of(record.nodes, plan.trips), record.cost[0])
-                if record.cost[0] < known
-                else None
+                Found(Schedule(best.bus.copy(), best.driver.copy()), best_cost) if best_cost < known else None
             )
+
+
+def _adapted(penalty_weight: float, legal_share: float, duty_cost: float) -> float:
+    params = ANNEALING
+    factor = params.penalty_increase if legal_share < params.target_legal_share else params.penalty_decrease
+    least, greatest = duty_cost * params.least_penalty_weight, duty_cost * params.greatest_penalty_weight
+    return min(max(penalty_weight * factor, least), greatest)
 
 
 def _usual_terms(data: JointData) -> FloatArray:
     """About what each term of the cost adds to a duty that has it."""
-    bus, prices, weights = data.bus, data.prices, data.duty.weights
-    crew = [weights.per_duty, weights.paid * max(weights.guaranteed, _USUAL_SECONDS), prices.excess_duty]
-    crew += [rate * _USUAL_SECONDS for rate in (weights.overtime, weights.waiting, weights.shortfall)]
+    bus, costs, weights, seconds = data.bus, data.costs, data.duty.weights, ANNEALING.usual_seconds
+    crew = [weights.per_duty, weights.paid * max(weights.guaranteed, seconds), costs.excess_duty]
+    crew += [rate * seconds for rate in (weights.overtime, weights.waiting, weights.shortfall)]
     crew += [weights.split, weights.vehicle_change, weights.line_change, weights.place_change]
     crew += [weights.idle_curve.beyond, weights.overtime_curve.beyond]
-    buses = [charge(tariff, _USUAL_SECONDS) for tariff in (bus.running, bus.waiting)]
-    buses += [prices.per_vehicle, prices.excess_block, bus.line_change]
-    terms = np.append(prices.crew_weight * np.array(crew), buses)
+    buses = [charge(tariff, seconds) for tariff in (bus.running, bus.waiting)]
+    buses += [costs.per_vehicle, costs.excess_block, bus.line_change]
+    terms = np.append(costs.crew_weight * np.array(crew), buses)
     return terms[terms > 0]
 
 
 @kernel
 def _anneal(
     plan: Plan,
-    record: _Record,
+    best: Schedule,
+    best_cost: float,
     near: IntArray,
     free_blocks: bool,
     acceptance: _Acceptance,
     steps: int,
     random: RandomState,
-) -> float:
-    """Try `steps` moves. Returns the share spent on legal plans."""
-    temperature, penalty, reach = acceptance
-    current, legal = total_cost(plan) + penalty * plan.totals[0, EXCESS], 0
+) -> tuple[float, float]:
+    """Try `steps` moves. Mutates `best`, and returns its cost and the share of moves spent on legal plans."""
+    temperature, penalty_weight, undercut = acceptance
+    current, legal = penalised_cost(plan, penalty_weight), 0
     for _ in range(steps):
         legal += is_legal(plan)
         begin(plan)
-        if random_move(plan, near, free_blocks, random) and settle_blocks(plan) and _is_sound(plan):
-            settle_duties(plan)
+        if random_move(plan, near, free_blocks, random) and evaluate_blocks(plan) and _is_sound(plan):
+            evaluate_duties(plan)
             cost = total_cost(plan)
-            value = cost + penalty * plan.totals[0, EXCESS]
+            value = cost + penalty_weight * plan.totals.violation
             accepted = value <= current or uniform(random) < math.exp((current - value) / temperature)
-            if accepted and (record.cost[0] - cost <= reach or is_legal(plan)):
+            if accepted and (best_cost - cost <= undercut or is_legal(plan)):
                 current = value
-                if cost < record.cost[0] and beats(cost, record.cost[0]) and is_legal(plan):
-                    record.cost[0] = cost
+                if cost < best_cost and beats(cost, best_cost) and is_legal(plan):
+                    best_cost = cost
                     for trip in range(plan.trips):
-                        record.nodes[BUS + NEXT, trip] = plan.nodes[BUS + NEXT, trip]
-                        record.nodes[DRIVER + NEXT, trip] = plan.nodes[DRIVER + NEXT, trip]
+                        best.bus[trip] = plan.links[BUS, trip].next
+                        best.driver[trip] = plan.links[DRIVER, trip].next
                 continue
         undo(plan)
-    return legal / steps
+    return best_cost, legal / steps
 
 
 @inlined
 def _is_sound(plan: Plan) -> bool:
     """Whether the changed links are possible, and each task still has one driver."""
     pieces = plan.pieces
-    if plan.totals[0, CLASH] > plan.totals[1, CLASH] or breaks_task(plan):
+    if plan.totals.overlap > plan.old_totals.overlap or breaks_task(plan):
         return False
-    for side in (DRIVER, BUS):
-        for entry in range(plan.counts[side]):
-            trip = plan.changed[side, entry]
-            after = plan.nodes[DRIVER + NEXT, trip]
-            if trip < plan.trips and after >= 0 and after != plan.nodes[BUS + NEXT, trip]:
+    for resource in (DRIVER, BUS):
+        for entry in range(plan.changed_count[resource]):
+            trip = plan.changed[resource, entry]
+            after = plan.links[DRIVER, trip].next
+            if trip < plan.trips and after >= 0 and after != plan.links[BUS, trip].next:
                 needed = pieces.least_gap[pieces.destination[trip], pieces.origin[after]]
                 if pieces.start[after] - pieces.end[trip] < min(needed, pieces.limits.same_vehicle_gap):
                     return False

@@ -12,29 +12,22 @@ from ...models.crew.bounds import least_duty_cost
 from ...models.vehicle_crew.graph import row_count
 from ...models.vehicle_crew.independent import relaxed_crew
 from ...models.vehicle_crew.pricing import JointPricer
-from ...models.vehicle_crew.relaxation import Certificate, Relaxation
+from ...models.vehicle_crew.relaxation import LagrangianBound, Relaxation
 from ..crew.context import new_context
 from ..crew.first_bounds import fewest_duties
 from ..crew.model_worker import bound_worker
-from .exchange import Exchange
+from .context import Context
 from .infeasibility import refuse_timetable
 
-_CERTIFY_EVERY = 10
-_WIDTHS = (60, 500)
-"""The labels that a node keeps when pricing for a bound: at first, and once the LP has converged."""
-_SETTLED = 2e-4
-"""The bound is left alone once it is this close to the value of its LP."""
 
-
-def independent_bound(exchange: Exchange, deadline: Deadline) -> Iterator[None]:
-    run, prices = exchange.run, exchange.data.prices
-    crew = run.stage(relaxed_crew(exchange.instance), deadline)
+def independent_bound(context: Context, deadline: Deadline) -> Iterator[None]:
+    run, costs = context.run, context.data.costs
+    crew = run.stage(relaxed_crew(context.instance), deadline)
     crew.problem.first_bounds(crew)
 
     def record() -> None:
-        run.details["independent_bound"] = bound = exchange.least_bus_cost + prices.crew_weight * crew.bound(
-            "cost"
-        )
+        bound = context.least_bus_cost + costs.crew_weight * crew.bound("cost")
+        run.details["independent_bound"] = bound
         run.raise_bound("cost", bound, "independent bound")
 
     record()
@@ -50,45 +43,50 @@ def independent_bound(exchange: Exchange, deadline: Deadline) -> Iterator[None]:
 
 
 class Integrated:
-    """Bounds for each number of duties. The least of them holds for all plans.
+    """Lagrangian bounds for each number of duties. The least of them holds for all plans.
 
     That is stronger than the LP, which may take a fraction of a duty. So the work goes to an LP with the
     number of duties whose bound is least.
     """
 
-    def __init__(self, exchange: Exchange, pricer: JointPricer) -> None:
-        self._exchange, data, crew = exchange, exchange.data, relaxed_crew(exchange.instance)
-        self.counts = np.arange(fewest_duties(crew)[0], exchange.trips + 1)
-        self.bounds = exchange.least_bus_cost + data.prices.crew_weight * least_duty_cost(crew) * self.counts
-        duties = 1.4 * self.counts[0]
-        total = min(exchange.cost, duties * (1.3 * exchange.duty_cost + exchange.bus_cost / 2)) or 1.0
+    def __init__(self, context: Context, pricer: JointPricer) -> None:
+        self._context, self._params = context, context.params.bound
+        params, data, crew = self._params, context.data, relaxed_crew(context.instance)
+        self.counts = np.arange(fewest_duties(crew)[0], context.trips + 1)
+        self.bounds = context.least_bus_cost + data.costs.crew_weight * least_duty_cost(crew) * self.counts
+        duties = params.duties_guess * self.counts[0]
+        each = params.duty_cost_guess * context.duty_cost + params.buses_per_duty * context.bus_cost
+        total = min(context.upper_bound, duties * each) or 1.0
+        # A minute more gives trips of no length a dual too.
         lengths, duals = data.bus.end - data.bus.start + 60, np.zeros(row_count(data))
-        duals[: exchange.trips] = total * lengths / lengths.sum()
-        self.free = Relaxation(pricer, duals, total / duties, random_state(exchange.run.seed))
+        duals[: context.trips] = total * lengths / lengths.sum()
+        self.free = Relaxation(pricer, duals, total / duties, random_state(context.run.seed))
         """The LP with any number of duties."""
         self._fixed: dict[int, Relaxation] = {}
-        self._certificates: deque[Certificate] = deque(maxlen=50)
+        self._recent: deque[LagrangianBound] = deque(maxlen=params.kept_duals)
 
     def open(self, deadline: Deadline) -> Iterator[None]:
         """Solve the LP roughly, then for the whole numbers of duties on either side of its own."""
-        yield from self._converge(self.free, 0.02, 100, deadline.part(0.6))
+        params, tolerance, share = self._params, self._params.opening_tolerance, self._params.opening_share
+        yield from self._converge(self.free, tolerance, params.opening_rounds, deadline.part(share))
         duties = int(self.free.master.values.sum())
         for count in sorted({duties, duties + 1} & set(self.counts.tolist()), reverse=True):
-            yield from self._converge(self._relaxation(count), 0.02, 30, deadline.part(0.6))
+            root = self._relaxation(count)
+            yield from self._converge(root, tolerance, params.recount_rounds, deadline.part(share))
 
-    def tighten(self, rounds: int, deadline: Deadline) -> Iterator[None]:
-        for _ in range(rounds):
+    def tighten(self, times: int, deadline: Deadline) -> Iterator[None]:
+        params = self._params
+        for _ in range(times):
             root = self._relaxation(int(self.counts[self.bounds.argmin()]))
-            if deadline.expired() or (
-                root.error < 0.01 and self.bounds.min() > (1 - _SETTLED) * root.estimate()
-            ):
+            near = self.bounds.min() > (1 - params.settled_gap) * root.stabilisation.estimate()
+            if deadline.expired() or (near and root.stabilisation.error < params.settled_error):
                 return
-            yield from self._converge(root, 0.0, _CERTIFY_EVERY, deadline)
+            yield from self._converge(root, 0.0, params.rounds_per_bound, deadline)
 
-    def certificate(self) -> Certificate | None:
-        """The best recent one for the number of duties whose bound is least."""
+    def best_recent(self) -> LagrangianBound | None:
+        """For the number of duties whose bound is least."""
         weakest = self.counts[[self.bounds.argmin()]]
-        return max(self._certificates, key=lambda proof: proof.bounds(weakest)[0], default=None)
+        return max(self._recent, key=lambda bound: bound.for_counts(weakest)[0], default=None)
 
     def _relaxation(self, duties: int) -> Relaxation:
         if duties not in self._fixed:
@@ -96,16 +94,19 @@ class Integrated:
             self._fixed[duties] = (self.free if nearest is None else self._fixed[nearest]).with_count(duties)
         return self._fixed[duties]
 
-    def _converge(self, root: Relaxation, tolerance: float, steps: int, deadline: Deadline) -> Iterator[None]:
-        run = self._exchange.run
-        yield from root.converge(tolerance, steps, deadline)
-        width = int(min(_WIDTHS[0] + 1 / max(root.error, 1e-3), _WIDTHS[1]))
-        if (certificate := root.certify(width, run.deadline)) is not None:
+    def _converge(
+        self, root: Relaxation, tolerance: float, rounds: int, deadline: Deadline
+    ) -> Iterator[None]:
+        run, (narrowest, widest) = self._context.run, self._params.widths
+        yield from root.converge(tolerance, rounds, deadline)
+        width = int(min(narrowest + 1 / max(root.stabilisation.error, 0.5 / widest), widest))
+        if (lagrangian := root.lagrangian_bound(width, run.deadline)) is not None:
+            bounds = lagrangian.for_counts(self.counts)
             # Where no plan exists, the duals grow without end.
-            if certificate.bounds(self.counts).min() > 2 * root.pricer.dearest_plan(self._exchange.trips):
-                refuse_timetable(self._exchange.instance)
-            self._certificates.append(certificate)
-            self.bounds = np.maximum(self.bounds, certificate.bounds(self.counts))
+            if bounds.min() > 2 * root.pricer.dearest_plan(self._context.trips):
+                refuse_timetable(self._context.instance)
+            self._recent.append(lagrangian)
+            self.bounds = np.maximum(self.bounds, bounds)
             run.details["integrated_bound"] = float(self.bounds.min())
             run.raise_bound("cost", float(self.bounds.min()), "integrated LP")
         yield

@@ -13,56 +13,62 @@ from ...models.vehicle_crew.graph import row_count
 from ...models.vehicle_crew.objective import COARSE, FINE, ScaledObjective
 from ...models.vehicle_crew.pricing import JointPricer
 from .bounding import Integrated
-from .exchange import Exchange
+from .context import Context
 from .infeasibility import refuse_timetable
+
+_MARGIN = 1e-8
+"""Duties are listed this share of the cost beyond their threshold, so that rounding loses none."""
 
 
 class Closing:
-    def __init__(self, exchange: Exchange, pricer: JointPricer, offers: bool) -> None:
+    def __init__(self, context: Context, pricer: JointPricer, offers: bool) -> None:
         """Without `offers`, the model's plans are not given to the run."""
-        self._exchange, self._pricer, self._offers = exchange, pricer, offers
+        self._context, self._pricer, self._offers = context, pricer, offers
 
     def solve_outright(self, labels: int, deadline: Deadline) -> bool:
         """Solve over all duties, if listing them takes at most so many labels. True if that was done."""
-        self._pricer.set_duals(np.zeros(row_count(self._exchange.data)))
+        self._pricer.set_duals(np.zeros(row_count(self._context.data)))
         bound = self._solve(math.inf, labels, deadline)
         if bound == math.inf:
-            refuse_timetable(self._exchange.instance)
+            refuse_timetable(self._context.instance)
         self._record(bound, "MIP over all duties", deadline)
-        return bound > -math.inf and (self._exchange.exhausted or not self._offers)
+        return bound > -math.inf and (self._context.exhausted or not self._offers)
 
     def close(self, lp: Integrated, labels: int, deadline: Deadline) -> None:
         """Raise the bound by ever more, for as long as the duties to list are few enough."""
-        exchange, certificate, reach = self._exchange, lp.certificate(), 0.0
-        if certificate is None:
+        context, lagrangian, reach = self._context, lp.best_recent(), 0.0
+        if lagrangian is None:
             return
-        self._pricer.set_duals(certificate.duals)
-        while not deadline.expired() and reach < exchange.cost:
-            floor = exchange.run.bound("cost")
-            reach = min(exchange.cost, floor + max(floor - lp.bounds.min(), 0.01 * exchange.cost))
-            # In a plan below `reach`, no duty is further above the least than the plan is above its bound.
-            slack = reach - certificate.bounds(lp.counts[lp.bounds <= reach]).min(initial=reach)
-            bound = self._solve(certificate.least + slack + 1e-8 * reach, labels, deadline)
+        self._pricer.set_duals(lagrangian.duals)
+        while not deadline.expired() and reach < context.upper_bound:
+            floor = context.run.bound("cost")
+            reach = min(
+                context.upper_bound,
+                floor + max(floor - lp.bounds.min(), context.params.closing.least_step * context.upper_bound),
+            )
+            # Below `reach`, no reduced cost passes the least by more than the plan passes its bound.
+            slack = reach - lagrangian.for_counts(lp.counts[lp.bounds <= reach]).min(initial=reach)
+            bound = self._solve(lagrangian.least_reduced_cost + slack + _MARGIN * reach, labels, deadline)
             self._record(min(bound, reach), "MIP over all duties that could improve", deadline)
-            if bound < min(reach, exchange.cost) * (1 - RELATIVE_TOLERANCE):
+            if bound < min(reach, context.upper_bound) * (1 - RELATIVE_TOLERANCE):
                 return
 
     def _solve(self, threshold: float, labels: int, deadline: Deadline) -> float:
         """A bound on plans whose duties are all below `threshold`. Minus infinity if they are too many."""
-        exchange, instance = self._exchange, self._exchange.instance
-        model = exact.model_within(instance, exchange.data, self._pricer, threshold, labels, deadline)
+        context, instance = self._context, self._context.instance
+        model = exact.model_within(instance, context.data, self._pricer, threshold, labels, deadline)
         if model is None or deadline.expired():
             return -math.inf
-        objective, ceiling, bound = ScaledObjective(model), exchange.cost, -math.inf
+        objective, ceiling, bound = ScaledObjective(model), context.upper_bound, -math.inf
         for bits in itertools.chain([COARSE], itertools.repeat(FINE)):
             dearest = objective.rescale(ceiling, bits)
             solved, proved = solve_model(model, deadline)
             if not solved:
                 return max(bound, objective.bound(proved))
             solution = exact.solution_of(instance, model)
+            cost = context.run.problem.check(instance, solution).values["cost"]
             if self._offers:
-                exchange.run.offer(solution)
-            cost = exchange.run.problem.check(instance, solution).values["cost"]
+                context.incumbent.offer(context.incumbent.encoding.plan(solution), (cost,))
             bound, ceiling = max(bound, objective.bound(proved), 0.0), min(ceiling, cost)
             if (
                 cost - bound <= tolerance(cost)
@@ -73,7 +79,7 @@ class Closing:
         return bound
 
     def _record(self, bound: float, source: str, deadline: Deadline) -> None:
-        exchange = self._exchange
-        exchange.run.raise_bound("cost", bound, source)
-        near = bound >= exchange.cost * (1 - RELATIVE_TOLERANCE)
-        exchange.exhausted |= exchange.run.closed() or (near and not deadline.expired())
+        context = self._context
+        context.run.raise_bound("cost", bound, source)
+        near = bound >= context.upper_bound * (1 - RELATIVE_TOLERANCE)
+        context.exhausted |= context.run.closed() or (near and not deadline.expired())

@@ -10,10 +10,6 @@ from ...instances.vehicle_crew.tasks import task_instance
 from .first_bounds import JointRun
 
 
-class SimplePlan(VehicleCrewSolution):
-    """Marks the plan that no search should start from."""
-
-
 def first_plan(run: JointRun) -> None:
     instance = run.instance
     if run.best is not None:
@@ -25,7 +21,7 @@ def first_plan(run: JointRun) -> None:
         if too_long or (duties := simple_duties(tasks)) is None:
             continue
         duties = tasks.duties(tasks.solution(duties))
-        plan = SimplePlan(blocks=blocks, duties=instance.crew.solution(duties).duties)
+        plan = VehicleCrewSolution(blocks=blocks, duties=instance.crew.solution(duties).duties)
         # A task of several trips may break a rule on lines, which its duty does not show.
         if len(tasks.trips) == len(instance.trips) or run.problem.check(instance, plan).feasible:
             run.offer(plan)

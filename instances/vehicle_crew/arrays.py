@@ -14,15 +14,19 @@ from ..vehicles.arrays import DIRECT, BusData, bus_data, deadhead_time, standing
 from .instance import VehicleCrewInstance
 
 
-class Prices(NamedTuple):
+class PlanCosts(NamedTuple):
     """The costs of the plan as a whole."""
 
     per_vehicle: float
     crew_weight: float
     block_cap: int
+    """The returns to the depot that are free."""
     excess_block: float
+    """The cost of each one more."""
     duty_cap: int
+    """The split duties that are free."""
     excess_duty: float
+    """The cost of each one more, before `crew_weight`."""
 
 
 class JointData(NamedTuple):
@@ -34,7 +38,7 @@ class JointData(NamedTuple):
     depot: int
     aboard: int
     """Where a piece ends that is tied to the next: no connection time applies there."""
-    prices: Prices
+    costs: PlanCosts
 
 
 class Schedule(NamedTuple):
@@ -46,7 +50,7 @@ class Schedule(NamedTuple):
 
 def joint_data(instance: VehicleCrewInstance) -> JointData:
     bus, rules, stops = bus_data(instance.vehicles), instance.rules.vehicle_crew, len(instance.crew.stops)
-    prices = Prices(
+    costs = PlanCosts(
         float(rules.per_vehicle),
         float(rules.crew_weight),
         instance.caps[0],
@@ -56,7 +60,7 @@ def joint_data(instance: VehicleCrewInstance) -> JointData:
     )
     relief = np.array([instance.reliefs[trip.id] for trip in instance.trips], np.int64)
     kept = successors(instance.kept_blocks or [], len(relief) * instance.keep_blocks)
-    return JointData(bus, _duty_data(instance, bus), relief, kept, stops, stops + 1, prices)
+    return JointData(bus, _duty_data(instance, bus), relief, kept, stops, stops + 1, costs)
 
 
 def _duty_data(instance: VehicleCrewInstance, bus: BusData) -> DutyData:

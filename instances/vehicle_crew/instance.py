@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
 from ..base import Instance, Solution
@@ -13,16 +15,49 @@ from ..rules import Rules
 from ..timetable import Timetable, Trip
 from ..vehicles import Block, VehicleInstance
 from ..vehicles.checker import check_vehicles
+from ..vehicles.links import link_between
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class VehicleCrewSolution(Solution):
+    """A plan for buses and drivers. Every trip is in exactly one block and one duty.
+
+    `VehicleCrewInstance.solution` makes one from trip indices.
+
+    Attributes:
+        blocks: For each bus, its `id` and the ids of its `trips`.
+        duties: The same for each driver. Empty runs are not listed: they follow from the blocks.
+    """
+
     blocks: tuple[Block, ...]
     duties: tuple[Duty, ...]
 
 
 @dataclass(frozen=True, repr=False)
 class VehicleCrewInstance(Instance):
-    """Every trip goes into one block and one duty. A trip's driver also drives the empty runs around it."""
+    """Every trip goes into one block and one duty. A trip's driver also drives the empty runs around it.
+
+    Times are whole seconds since midnight of the service day. Only `rules` is in minutes.
+
+    Attributes:
+        timetable: The trips as they were read, with their stops and the given deadhead times.
+        rules: The rules and costs of buses (`vehicle`, `vehicle_cost`), of duties (`duty`, `duty_cost`) and
+            of both (`vehicle_crew`).
+        name: The timetable's.
+        assumptions: Sentences on what the input left open, such as the depot's place.
+        trips: Each has an `id`, a `start` and an `end`, a `start_stop` and an `end_stop`, a `route`, a
+            `block` and a `mode`. Blocks and duties work them in this order, and trip indices refer to it.
+        vehicles: The buses' half, as a `VehicleInstance`: `index` by trip id, `depot`, `pull_out(stop)`,
+            `pull_in(stop)`, `travel.seconds(stop, stop)` and `may_link(trip, trip)`.
+        crew: The duty rules, as a `CrewInstance` of the bare trips.
+        reliefs: By trip id, the seconds that the bus must stand after it for its driver to leave.
+        longest_task: The most seconds that one driver may drive on end. Infinite without a limit.
+        caps: How many returns to the depot, and how many split duties, are free.
+        keep_blocks: Whether a plan must have the timetable's own blocks.
+        kept_blocks: Then the trip indices of each, and otherwise None.
+    """
 
     problem = "vehicle-crew"
     objectives = ("cost",)
@@ -104,7 +139,24 @@ class VehicleCrewInstance(Instance):
             rules.split_duty_cap * fleet + 1e-9
         )
 
+    def to_networkx(self) -> "nx.DiGraph":
+        """The graph of `VehicleInstance.to_networkx`, in which every block is a path.
+
+        Each edge also has `relief`: whether the driver may leave the bus there. Where it
+        is false, the two trips are in one task. With `keep_blocks`, only the kept links are left.
+        """
+        graph, trips, index = self.vehicles.to_networkx(), self.trips, self.vehicles.index
+        kept = {link for block in self.kept_blocks or () for link in pairwise(block)}
+        for before, after in list(graph.edges):
+            if self.keep_blocks and (index[before], index[after]) not in kept:
+                graph.remove_edge(before, after)
+            else:
+                link = link_between(self.vehicles, trips[index[before]], trips[index[after]])
+                graph.edges[before, after]["relief"] = link.via_depot or link.standing >= self.reliefs[before]
+        return graph
+
     def with_only(self, trips: Iterable[str]) -> "VehicleCrewInstance":
+        """The instance with only the trips that have these ids."""
         return VehicleCrewInstance(self.vehicles.with_only(trips).timetable, self.rules)
 
     def solution(

@@ -12,9 +12,9 @@ def affordable(data: JointData, ceiling: float) -> JointData:
 
     Overtime becomes a limit where one second of it costs more than that.
     """
-    if data.prices.crew_weight == 0:
+    if data.costs.crew_weight == 0:
         return data
-    limits, weights, prohibitive = data.duty.limits, data.duty.weights, 2 * ceiling / data.prices.crew_weight
+    limits, weights, prohibitive = data.duty.limits, data.duty.weights, 2 * ceiling / data.costs.crew_weight
     if weights.overtime > prohibitive:
         limits = limits._replace(max_work=min(limits.max_work, weights.overtime_after))
         weights = weights._replace(overtime=0.0)

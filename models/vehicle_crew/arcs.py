@@ -22,9 +22,7 @@ from .graph import (
     row_count,
 )
 from .links import LinkTable, link_table
-
-_REST_POINTS = 40
-_EXITS_AT_ONCE = 2000
+from .params import PRICING
 
 
 def duty_graph(data: JointData) -> tuple[Graph, Options]:
@@ -58,10 +56,10 @@ def _add_pulls(builder: Builder, links: LinkTable) -> tuple[IntArray, IntArray]:
     # A link that the timetable states is always direct.
     out, back = trips[bus.previous_trip < 0], trips[bus.next_trip < 0]
     new_bus, cost = (-1, _row(data, BROUGHT, out), _row(data, SUPPLIED, out)), pull_out_cost[out]
-    builder.add_arcs(garaged[out], ready[out], cost + data.prices.per_vehicle, pull_out[out], rows=new_bus)
+    builder.add_arcs(garaged[out], ready[out], cost + data.costs.per_vehicle, pull_out[out], rows=new_bus)
     pull_in_cost = bus.pull_in_cost[bus.destination[back]]
     builder.add_arcs(ready[back], home[back], pull_in_cost, length[back], rows=(back, -1, -1))
-    if data.prices.per_vehicle > 0:
+    if data.costs.per_vehicle > 0:
         builder.add_arcs(garaged[out], ready[out], cost, pull_out[out], rows=(*new_bus[:2], -1))
         before, after = np.nonzero(returns)
         cost, rows = (
@@ -122,9 +120,9 @@ def _add_handovers(builder: Builder, links: LinkTable, adjacent: IntArray) -> No
     else:
         until = time[exits] + min(limits.min_split, limits.max_work + 1)
     low, high = np.searchsorted(time[entries], time[exits]), np.searchsorted(time[entries], until)
-    if (high - low).sum() > 5 * MAX_ARCS:
+    if (high - low).sum() > PRICING.candidates_per_arc * MAX_ARCS:
         raise TooLarge
-    for part in np.array_split(np.arange(len(exits)), 1 + len(exits) // _EXITS_AT_ONCE):
+    for part in np.array_split(np.arange(len(exits)), 1 + len(exits) // PRICING.exits_at_once):
         counts = (high - low)[part]
         tail = np.repeat(exits[part], counts)
         head = entries[np.repeat(high[part] - counts.cumsum(), counts) + np.arange(len(tail))]
@@ -151,7 +149,7 @@ def _add_splits(builder: Builder, exits: IntArray, entries: IntArray) -> IntArra
     """
     _, time, place, line, _ = builder.nodes()
     limits, depot, opens = builder.limits, builder.data.depot, time.min()
-    step = (time.max() - opens) // _REST_POINTS + 1
+    step = (time.max() - opens) // PRICING.rest_points + 1
     points = np.arange(opens, time.max() + 1, step)
     joins = -((opens - time[exits] - limits.min_split) // step)
     if builder.weights.line_change == 0 and builder.data.duty.lines_mix.all():

@@ -21,7 +21,7 @@ class Nodes(NamedTuple):
 class Builder:
     def __init__(self, data: JointData) -> None:
         self.data, self.limits = data, data.duty.limits
-        self.weights = _weighted(data.duty.weights, data.prices.crew_weight)
+        self.weights = _weighted(data.duty.weights, data.costs.crew_weight)
         self.tick = int(max(0, self.limits.max_work - self.limits.signing) // (TICKS - 3) + 1)
         self._nodes: list[tuple[IntArray, ...]] = []
         self._arcs: list[tuple[IntArray, ...]] = []

@@ -1,4 +1,4 @@
-"""Lower bounds on what the rest of a path can add to its reduced cost: a backward recursion over nodes.
+"""Completion bounds: the least that the rest of a path can add to its reduced cost, by a backward recursion.
 
 It keeps the limits on work and splits, and drops those on driving and breaks. Work is counted in ticks.
 Each second is charged at the steepest slope of `pay`, so what is left of `pay` falls as work grows. The idle
@@ -18,6 +18,7 @@ from ...core.jit import inlined, kernel
 from ...instances.crew.arrays import CostCurve
 from ...instances.crew.evaluation import on_curve, paid_break, pay
 from .graph import LEAVING, RESTING, TICKS, Graph
+from .params import PRICING
 
 
 class Completion(NamedTuple):
@@ -29,15 +30,15 @@ class Completion(NamedTuple):
     slope: float
     phase: int = 0
     """Added to every time, so that ticks fall elsewhere."""
-    rough: bool = False
+    heuristic: bool = False
     """Whether ticks are rounded to the nearest, not in a duty's favour: a better guide, but no bound."""
 
 
-def new_completion(graph: Graph, rough: bool) -> Completion:
+def new_completion(graph: Graph, heuristic: bool) -> Completion:
     weights = graph.nodes.weights
     intercepts, slopes = _chords(weights.idle_curve)
     rest, closing = (np.empty((count, 2 * len(slopes) + 1, TICKS)) for count in (len(graph.kind), graph.tick))
-    table = Completion(rest, closing, intercepts, slopes, weights.paid + weights.overtime, 0, rough)
+    table = Completion(rest, closing, intercepts, slopes, weights.paid + weights.overtime, 0, heuristic)
     _fill_closing(graph, table)
     return table
 
@@ -47,7 +48,7 @@ def _chords(curve: CostCurve) -> tuple[FloatArray, FloatArray]:
     if curve.power > 1 or curve.scale * curve.limit == 0:
         return np.zeros(1), np.zeros(1)
     lines = [(curve.beyond, 0.0)]
-    for low, high in pairwise(sorted({0, curve.limit // 5, curve.limit})):
+    for low, high in pairwise(sorted({0, curve.limit // PRICING.first_chord_part, curve.limit})):
         slope = (on_curve(curve, high) - on_curve(curve, low)) / (high - low)
         lines.append((on_curve(curve, low) - slope * low, slope))
     return np.array([line[0] for line in lines]), np.array([line[1] for line in lines])
@@ -58,8 +59,8 @@ def _fill_closing(graph: Graph, table: Completion) -> None:
     limits, weights, chords = graph.nodes.limits, graph.nodes.weights, len(table.chords)
     for past, layer, ticks in np.ndindex(table.closing.shape):
         most = past + ticks * graph.tick + limits.signing
-        least = most - (graph.tick // 2 if table.rough else graph.tick - 1)
-        most = least if table.rough else min(most, limits.max_work)
+        least = most - (graph.tick // 2 if table.heuristic else graph.tick - 1)
+        most = least if table.heuristic else min(most, limits.max_work)
         rest, chord = paid_break(limits, layer // chords), layer % chords
         cost = weights.per_duty + pay(weights, most) - table.slope * most - weights.waiting * rest
         if layer < 2 * chords:
@@ -69,10 +70,10 @@ def _fill_closing(graph: Graph, table: Completion) -> None:
 
 
 @inlined
-def least_rest(
+def completion_bound(
     graph: Graph, table: Completion, node: int, spread: int, work: int, driving: int, splits: int
 ) -> float:
-    """At most the closing cost, plus later arcs' weights, of any path that goes on from here."""
+    """At most the closing cost, plus later arcs' reduced costs, of any path that goes on from here."""
     limits, time, chords = graph.nodes.limits, graph.nodes.end[node] + table.phase, len(table.chords)
     used, least, late = work - limits.signing, np.inf, -np.inf
     ticks = time // graph.tick - (time - used) // graph.tick
@@ -86,8 +87,8 @@ def least_rest(
 
 
 @kernel
-def fill_completion(graph: Graph, table: Completion, weights: FloatArray, alive: BoolArray) -> None:
-    """`weights` is each arc's cost less duals: infinite for the arcs of a node that is not `alive`."""
+def fill_completion(graph: Graph, table: Completion, reduced_costs: FloatArray, alive: BoolArray) -> None:
+    """`reduced_costs` is each arc's: infinite for the arcs of a node that is not `alive`."""
     for node in range(len(alive)):
         if alive[node]:
             past, ends = (graph.nodes.end[node] + table.phase) % graph.tick, graph.kind[node] == LEAVING
@@ -96,31 +97,34 @@ def fill_completion(graph: Graph, table: Completion, weights: FloatArray, alive:
                     table.rest[node, layer, ticks] = table.closing[past, layer, ticks] if ends else np.inf
     for head in range(len(alive) - 1, -1, -1):
         for arc in range(graph.first_arc[head], graph.first_arc[head + 1]):
-            if weights[arc] < np.inf:
-                _relax_arc(graph, table, arc, head, weights[arc])
+            if reduced_costs[arc] < np.inf:
+                _relax_arc(graph, table, arc, head, reduced_costs[arc])
 
 
 @inlined
-def _relax_arc(graph: Graph, table: Completion, arc: int, head: int, weight: float) -> None:
+def _relax_arc(graph: Graph, table: Completion, arc: int, head: int, reduced_cost: float) -> None:
     arcs, time, tick, limits = graph.arcs, graph.nodes.end, graph.tick, graph.nodes.limits
     tail, work, chords = arcs.tail[arc], arcs.driving[arc] + arcs.waiting[arc], len(table.chords)
-    unpaid, cost = time[head] - time[tail] - work, weight + table.slope * work
+    unpaid, cost = time[head] - time[tail] - work, reduced_cost + table.slope * work
     pauses, resumes = graph.kind[head] == RESTING, graph.kind[tail] == RESTING
     split = arcs.splits[arc]
     again = limits.max_splits > 1 or not (split or pauses)
     moved = work + (time[tail] + table.phase) % tick - (time[head] + table.phase) % tick
-    down, up = (tick // 2, tick // 2) if table.rough else (0, tick - 1)
+    down, up = (tick // 2, tick // 2) if table.heuristic else (0, tick - 1)
     # Unpaid time is no whole number of ticks, so after it the count may be either of two.
     for shift in range((moved + down) // tick, (moved + up) // tick + 1):
         for chord in range(chords):
-            charged = cost + table.chords[chord] * arcs.waiting[arc]
+            with_idle = cost + table.chords[chord] * arcs.waiting[arc]
             if pauses:
-                lost = max(0, unpaid + 3 * down - limits.max_spread + limits.max_work) // tick
-                _relax_pause(table, tail, head, chord, shift, lost, charged)
+                lost = (
+                    max(0, unpaid + PRICING.heuristic_lost_time * down - limits.max_spread + limits.max_work)
+                    // tick
+                )
+                _relax_pause(table, tail, head, chord, shift, lost, with_idle)
             else:
-                _relax(table.rest, tail, chord, head, chord + chords * split, shift, charged)
+                _relax(table.rest, tail, chord, head, chord + chords * split, shift, with_idle)
             if again:
-                _relax(table.rest, tail, chords + chord, head, chords + chord, shift, charged)
+                _relax(table.rest, tail, chords + chord, head, chords + chord, shift, with_idle)
         if again or resumes:
             _relax(table.rest, tail, 2 * chords, head, 2 * chords, shift, cost)
 
@@ -145,7 +149,7 @@ def _relax_pause(
     for ticks in range(max(0, -shift), TICKS - 1 - max(0, shift + lost)):
         here, there, later = np.uint64(ticks), np.uint64(ticks + shift), np.uint64(ticks + shift + lost)
         in_time = (
-            min(rest[head, late, later], rest[head, late, later + np.uint64(not table.rough)]) + intercept
+            min(rest[head, late, later], rest[head, late, later + np.uint64(not table.heuristic)]) + intercept
         )
         value, known = cost + max(rest[head, chord, there], in_time), rest[tail, chord, here]
         rest[tail, chord, here] = value if value < known else known

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,38 @@ from ...core.arrays import BoolArray, IntArray
 from ...core.deadline import Deadline
 from ...instances.vehicle_crew.arrays import JointData, Schedule
 from ...instances.vehicles.arrays import DIRECT, VIA_DEPOT, chains
-from ..generation import columns_to_fix
+from ..colgen.diving import columns_to_fix
 from .graph import BROUGHT, DRIVEN, SUPPLIED, row_count
 from .links import link_table
 from .relaxation import Relaxation
 
-_SHARE = 0.08
-"""Of the duties left, at least this many are fixed at a time."""
+
+class DiveParams(NamedTuple):
+    fixed_share: float = 0.08
+    """Of the duties left, at least this many are fixed at a time."""
+    noise: tuple[float, float] = (0.7, 1.0)
+    """The range of the random factor on each column's value, so that dives differ."""
+    rounds: int = 10
+    """The most rounds of column generation after each fixing."""
+    rounds_from_base: int = 25
+    """The same after fixing the duties of a plan."""
+    tolerance: float = 0.03
+    """The error of the dual stabilisation at which they stop sooner."""
+    restart_error: float = 0.1
+    """The least that this error is taken to be after a fixing."""
+
+    by_bus_share: float = 0.7
+    """How often the freed duties of a plan share buses. Otherwise they start at about one time."""
+    time_noise: float = 1 / 3
+    """The share of the day by which those starts are blurred."""
+    freed_share: tuple[float, float] = (0.25, 0.67)
+    """The range of the share of the duties that is freed."""
+    most_counted: int = 30
+    """It is a share of at most this many."""
+    least_freed: int = 3
+
+
+DIVE = DiveParams()
 
 
 class Diver:
@@ -31,15 +57,15 @@ class Diver:
         chosen = [] if base is None else self._some_columns(base)
         node, taken, fixed = root, np.zeros(self._rows, bool), len(chosen)
         taken[[row for column in chosen for row in column]] = True
-        steps = 25 if chosen else 1
+        steps = DIVE.rounds_from_base if chosen else 1
         while (node.open_rows[~taken] < self._trips).any():
             node = node.without(taken, fixed)
-            node.error = max(node.error, 0.1)
-            yield from node.converge(0.03, steps, deadline)
+            node.stabilisation.error = max(node.stabilisation.error, DIVE.restart_error)
+            yield from node.converge(DIVE.tolerance, steps, deadline)
             if deadline.expired():
                 return None
             taken, columns = self._most_used(node)
-            chosen, fixed, steps = chosen + columns, len(columns), 10
+            chosen, fixed, steps = chosen + columns, len(columns), DIVE.rounds
             if not fixed:
                 break
         return self._schedule(chosen, base)
@@ -47,23 +73,26 @@ class Diver:
     def _most_used(self, node: Relaxation) -> tuple[BoolArray, list[list[int]]]:
         """The open rows that they cover, and the columns to fix."""
         values, taken = node.master.values, np.zeros(len(node.open_rows), bool)
-        wanted = math.ceil(_SHARE * values.sum())
-        order = np.argsort(-values * self._draw.uniform(0.7, 1, len(values)))[: np.count_nonzero(values)]
+        wanted = math.ceil(DIVE.fixed_share * values.sum())
+        order = np.argsort(-values * self._draw.uniform(*DIVE.noise, len(values)))[: np.count_nonzero(values)]
         fixed = columns_to_fix(node.master, order, wanted, taken)
         return taken, [node.open_rows[rows].tolist() for _, rows in fixed]
 
     def _some_columns(self, plan: Schedule) -> list[list[int]]:
-        """The duties of a plan, less a quarter to two thirds that share buses or start at about one time."""
+        """The duties of a plan, less some that share buses or start at about one time."""
         duties, block = chains(plan.driver), np.zeros(self._trips, np.int64)
         for number, trips in enumerate(chains(plan.bus)):
             block[trips] = number
-        if self._draw.random() < 0.7:
+        if self._draw.random() < DIVE.by_bus_share:
             lots = self._draw.random(self._trips)[block]
             keys = [lots[duty].mean() for duty in duties]
         else:
             centre = self._draw.random()
-            keys = [abs(duty[0] / self._trips - centre) + self._draw.random() / 3 for duty in duties]
-        freed = max(3, round(min(len(duties), 30) * self._draw.uniform(0.25, 0.67)))
+            keys = [
+                abs(duty[0] / self._trips - centre) + DIVE.time_noise * self._draw.random() for duty in duties
+            ]
+        share = self._draw.uniform(*DIVE.freed_share)
+        freed = max(DIVE.least_freed, round(min(len(duties), DIVE.most_counted) * share))
         linked = np.flatnonzero(plan.bus >= 0)
         arrival = np.zeros(self._trips, np.int64)
         arrival[plan.bus[linked]] = self._way[linked, plan.bus[linked]]

@@ -56,7 +56,7 @@ def model_within(
     labels: int,
     deadline: Deadline,
 ) -> Any:
-    """The model with only the duties whose cost less the pricer's duals is below `threshold`.
+    """The model with only the duties whose reduced cost, under the pricer's duals, is below `threshold`.
 
     None if listing them takes more `labels`, or longer than the deadline.
     """
@@ -82,23 +82,23 @@ def model_within(
 
 def _add_costs(model: Any, data: JointData, listed: Listed, returns: Any, splits: Any) -> None:
     pyo = pyomo()
-    prices = data.prices
+    costs = data.costs
     model.excess_split_blocks = pyo.Var(domain=pyo.NonNegativeReals)
     model.excess_split_duties = pyo.Var(domain=pyo.NonNegativeReals)
-    model.split_block_cap = pyo.Constraint(expr=returns - model.excess_split_blocks <= prices.block_cap)
-    model.split_duty_cap = pyo.Constraint(expr=splits - model.excess_split_duties <= prices.duty_cap)
+    model.split_block_cap = pyo.Constraint(expr=returns - model.excess_split_blocks <= costs.block_cap)
+    model.split_duty_cap = pyo.Constraint(expr=splits - model.excess_split_duties <= costs.duty_cap)
     model.duties = pyo.Expression(expr=pyo.quicksum(model.duty.values()))
     model.vehicle_cost = pyo.Expression(
         expr=model.running_cost
-        + prices.per_vehicle * model.vehicles
-        + prices.excess_block * model.excess_split_blocks
+        + costs.per_vehicle * model.vehicles
+        + costs.excess_block * model.excess_split_blocks
     )
     model.crew_cost = pyo.Expression(
         expr=sum(cost * model.duty[duty] for duty, cost in enumerate(listed.duties.costs.tolist()))
         + data.duty.weights.vehicle_change * pyo.quicksum(model.vehicle_change.values())
-        + prices.excess_duty * model.excess_split_duties
+        + costs.excess_duty * model.excess_split_duties
     )
-    model.cost = pyo.Expression(expr=model.vehicle_cost + prices.crew_weight * model.crew_cost)
+    model.cost = pyo.Expression(expr=model.vehicle_cost + costs.crew_weight * model.crew_cost)
     model.objective = pyo.Objective(expr=model.cost)
 
 

@@ -27,6 +27,7 @@ RESTING, AT_DEPOT, AT_STOP, LEAVING = range(4)
 MAX_TRIPS = 1_500
 MAX_ARCS = 2_000_000
 TICKS = 48
+"""The steps in which the completion bounds count work. Three are spare, for rounding."""
 
 
 class TooLarge(Exception):
@@ -67,4 +68,4 @@ class Graph(NamedTuple):
 
 
 def row_count(data: JointData) -> int:
-    return len(data.relief) * (3 if data.prices.per_vehicle > 0 else 2)
+    return len(data.relief) * (3 if data.costs.per_vehicle > 0 else 2)

@@ -62,17 +62,18 @@ _MINUTES = (
 )
 _RIDING = {"change_place_on_vehicle": True} if "change_place_on_vehicle" in DutyRules.model_fields else {}
 _FORCED = {
-    "hybrid.vehicle_crew.model_side._FEW_LABELS": [1, 1, 8],
-    "hybrid.vehicle_crew.bounding._WIDTHS": [(1, 1), (2, 3), (60, 500)],
-    "hybrid.vehicle_crew.sequential._ROUNDS": [1, 12],
+    "hybrid.vehicle_crew.context.HYBRID": {
+        "closing": {"first_labels": [1, 1, 8]},
+        "bound": {"widths": [(1, 1), (2, 3), (60, 500)]},
+        "sequential": {"relief_rounds": [1, 12]},
+    },
     "hybrid.vehicle_crew.infeasibility._MOST_LINKS": [0, 2],
     "models.vehicle_crew.exact.MAX_TRIPS": [0, 60, 60],
     "models.vehicle_crew.exact.MAX_LABELS": [30, 200_000],
-    "models.vehicle_crew.labelling.MAX_LABELS": [10, 40, 10_000, 10_000],
-    "models.vehicle_crew.relaxation._WIDTH": [1, 6],
-    "models.vehicle_crew.pricing._SLICE": [5],
-    "models.vehicle_crew.arcs._REST_POINTS": [2, 40],
-    "models.vehicle_crew.arcs._EXITS_AT_ONCE": [2],
+    "models.vehicle_crew.labelling.PRICING": {"max_labels": [10, 40, 10_000, 10_000]},
+    "models.vehicle_crew.relaxation.GENERATION": {"width": [1, 6]},
+    "models.vehicle_crew.pricing.PRICING": {"slice_steps": [5]},
+    "models.vehicle_crew.arcs.PRICING": {"rest_points": [2, 40], "exits_at_once": [2]},
     "models.vehicle_crew.builder.MAX_ARCS": [10, *[10_000] * 7],
 }
 
@@ -138,9 +139,16 @@ def shuffled(instance, seed):
 
 def force(monkeypatch, seed):
     draw = random.Random(seed)
+
+    def forced(current, values):
+        if isinstance(values, list):
+            return draw.choice(values)
+        return current._replace(**{name: forced(getattr(current, name), values[name]) for name in values})
+
     for name, values in _FORCED.items():
-        module, constant = name.rsplit(".", 1)
-        monkeypatch.setattr(import_module(f"tightgap.{module}"), constant, draw.choice(values))
+        path, constant = name.rsplit(".", 1)
+        module = import_module(f"tightgap.{path}")
+        monkeypatch.setattr(module, constant, forced(getattr(module, constant), values))
     import_module("oracles.crew").force(monkeypatch, seed)
 
 

@@ -190,5 +190,5 @@ def test_the_saving_is_reported_when_time_ends_inside_the_flow(monkeypatch):
         raise Expired
         yield
 
-    monkeypatch.setattr(methods, "model_side", out_of_time)
+    monkeypatch.setattr(methods, "model_worker", out_of_time)
     assert "saved" in tightgap.solve(example(), **QUICK).details

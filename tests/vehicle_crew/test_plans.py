@@ -97,6 +97,13 @@ def test_kept_blocks_may_not_change():
         timetable(keep_blocks=True, min_layover=5)
 
 
+def test_the_graph_has_every_link_and_says_where_a_driver_may_leave():
+    reliefs = {(one, other): relief for one, other, relief in timetable().to_networkx().edges(data="relief")}
+    assert {"".join(link) for link in reliefs} == {"ab", "ac", "ad", "ae", "bc", "bd", "cd", "ec", "ed"}
+    assert [link for link, relief in reliefs.items() if not relief] == [("a", "b")]
+    assert set(map("".join, timetable(keep_blocks=True).to_networkx().edges)) == {"ab", "bc", "cd"}
+
+
 def test_duties_show_every_empty_run_and_relief():
     instance = timetable()
     solution = PROBLEM.solution_type.model_validate(plan("abcd e", "ab cd e"))

@@ -11,10 +11,11 @@ from support import EXAMPLES
 from tightgap.core.deadline import Deadline
 from tightgap.core.rng import random_state
 from tightgap.heuristics.vehicle_crew.annealing import Annealer
-from tightgap.heuristics.vehicle_crew.ils import IlsVndBtra, paper_penalties
+from tightgap.heuristics.vehicle_crew.greedy import one_duty_a_task
+from tightgap.heuristics.vehicle_crew.ils_vnd_btra.params import penalty_weights
+from tightgap.heuristics.vehicle_crew.ils_vnd_btra.search import IlsVndBtra
 from tightgap.heuristics.vehicle_crew.plan import is_legal, schedule_of, total_cost
-from tightgap.heuristics.vehicle_crew.tasks import one_duty_a_task
-from tightgap.hybrid.vehicle_crew import model_side
+from tightgap.hybrid.vehicle_crew import context
 from tightgap.instances.vehicle_crew.arrays import joint_data
 from tightgap.instances.vehicles.arrays import chains
 from tightgap.models.pyomo_solver import solve_model
@@ -42,9 +43,7 @@ def a_bus_a_trip(instance):
 def test_annealing_keeps_count_of_the_checkers_cost(rules):
     instance = example(rules, fleet=1, excess_split_block=3, excess_split_duty=7)
     plan = a_bus_a_trip(instance)
-    steps = Annealer(plan.data, random_state(0)).cool(
-        schedule_of(plan.nodes, plan.trips), 0.1, 2e5, Deadline(), True
-    )
+    steps = Annealer(plan.data, random_state(0)).cool(schedule_of(plan), 0.1, 2e5, Deadline(), True)
     found = [step for step in steps if step]
     assert found[-1].cost < found[0].cost / 4
     for schedule, cost in found:
@@ -57,8 +56,8 @@ def test_the_papers_moves_keep_count_of_the_checkers_cost():
     instance = example()
     plan = a_bus_a_trip(instance)
     start = total_cost(plan)
-    for _ in islice(IlsVndBtra(plan, paper_penalties(250), 0).steps(), 0, 900, 15):
-        check = checked(instance, schedule_of(plan.nodes, plan.trips))
+    for _ in islice(IlsVndBtra(plan, penalty_weights(250), 0).steps(), 0, 900, 15):
+        check = checked(instance, schedule_of(plan))
         assert check.feasible == is_legal(plan)
         assert not check.feasible or check.values["cost"] == pytest.approx(total_cost(plan))
     assert total_cost(plan) < start / 4
@@ -82,7 +81,8 @@ def test_narrow_pricing_never_passes_the_best_of_all_duties():
 
 
 def test_the_lp_bounds_and_closes_when_the_duties_are_not_listed_outright(monkeypatch):
-    monkeypatch.setattr(model_side, "_FEW_LABELS", 1)
+    closing = context.HYBRID.closing._replace(first_labels=1)
+    monkeypatch.setattr(context, "HYBRID", context.HYBRID._replace(closing=closing))
     for instance in map(tiny_instance, range(100, 125)):
         if (optimum := brute_force(instance)) is not None:
             result = tightgap.solve(instance, method="exact", time_limit=60, threads=1)
