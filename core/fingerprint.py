@@ -26,7 +26,7 @@ def _parts(thing: Any, seen: dict[int, int]) -> Iterator[str]:
     if isinstance(thing, FunctionType) and not _in_library(thing.__module__):
         yield from _function_parts(thing, seen)
     elif isinstance(thing, types.BaseTuple):
-        yield from _parts((getattr(thing, "instance_class", None), thing.types), seen)
+        yield from _parts((getattr(thing, "instance_class", None), getattr(thing, "types", ())), seen)
     elif isinstance(thing, type):
         yield f"{thing.__module__}.{thing.__qualname__}{getattr(thing, '_fields', '')}"
         for default in getattr(thing, "_field_defaults", {}).values():

@@ -63,7 +63,7 @@ class ModelWorker:
             part = self._part(MODEL.count_closing, cycle)
             self._closing.close_duties(root.pricer, least_reduced_cost, listed, part)
         part = self._deadline.part(MODEL.count_dives.share)
-        for _ in range(MODEL.count_dives.count + MODEL.count_dives.count_per_cycle * cycle):
+        for _ in range(MODEL.count_dives.first + MODEL.count_dives.more_per_cycle * cycle):
             if bounds.count_is_open() and not part.expired():
                 yield from self._dive_again(root, part)
 
@@ -81,7 +81,7 @@ class ModelWorker:
             part = self._part(MODEL.cost_closing, cycle)
             self._closing.close_cost(root.pricer, least_reduced_cost, root.scale.duty, listed, part)
         part = self._deadline.part(MODEL.cost_dives.share)
-        for _ in range(MODEL.cost_dives.count + MODEL.cost_dives.count_per_cycle * cycle):
+        for _ in range(MODEL.cost_dives.first + MODEL.cost_dives.more_per_cycle * cycle):
             if not (part.expired() or bounds.exhausted or lps.out_of_scale):
                 yield from self._dive_again(root, part)
 

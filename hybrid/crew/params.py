@@ -24,10 +24,10 @@ class Budget(NamedTuple):
 
 
 class Dives(NamedTuple):
-    """So many dives, and `count_per_cycle` more for each earlier cycle, within one share."""
+    """So many dives, and `more_per_cycle` more for each earlier cycle, within one share."""
 
-    count: int
-    count_per_cycle: int
+    first: int
+    more_per_cycle: int
     share: float
 
 

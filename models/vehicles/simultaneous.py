@@ -141,7 +141,8 @@ class OrderSearch:
             if cycling:
                 decisions = self._branches(node, min(cycling))
                 children = [self._solve((*node.decisions, decision)) for decision in decisions]
-                stack += sorted(children, key=lambda child: child.bound, reverse=True)
+                children.sort(key=lambda child: child.bound, reverse=True)
+                stack += children
                 branches += len(children)
             else:
                 incumbent, settled = node.bound, min(settled, node.bound)
