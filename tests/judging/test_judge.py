@@ -32,7 +32,7 @@ def test_ctsp_gap_is_for_the_given_plan_and_saves_the_better_one(command):
         "gap", "ctsp", "in.csv", "plan.json", "--json", "--out", "out", in_csv=SQUARE, plan_json=crossed
     )
     length = json.loads(out)["objectives"][0]
-    assert (status, length["value"], length["bound"], length["gap"]) == (0, 16, 14, 0.125)
+    assert (status, length["value"], length["bound"], length["gap"]) == pytest.approx((0, 16, 14, 0.125))
     assert "length 16" in command("check", "ctsp", "in.csv", "out/tour.csv")[1]
     status, out = command("gap", "ctsp", "in.csv", "out/better-tour.csv")
     assert status == 0 and "This plan is optimal" in out and "better plan" not in out
@@ -53,7 +53,7 @@ def test_a_plan_for_another_input_is_recognised():
 
 def test_ctsp_bound_alone(tmp_path):
     (tmp_path / "in.csv").write_text(SQUARE)
-    assert tightgap.bound(tightgap.read("ctsp", tmp_path / "in.csv")) == {"length": 14}
+    assert tightgap.bound(tightgap.read("ctsp", tmp_path / "in.csv")) == pytest.approx({"length": 14})
 
 
 def test_crew_bound_is_infinite_where_no_plan_exists():

@@ -76,8 +76,8 @@ def test_narrow_pricing_never_passes_the_best_of_all_duties():
         pricer = JointPricer(*duty_graph(data))
         pricer.set_duals(draw.uniform(-20, 150, row_count(data)))
         least = pricer.paths(np.inf, 500_000, Deadline())[0].costs.min(initial=np.inf)
-        assert pricer.price(np.inf, 1, Deadline()).least <= least + 1e-9 * abs(least)
-        assert pricer.price(least + 1, 10_000, Deadline()).best == pytest.approx(least)
+        assert pricer.price(np.inf, 1, Deadline()).least_reduced_cost <= least + 1e-9 * abs(least)
+        assert pricer.price(least + 1, 10_000, Deadline()).best_found == pytest.approx(least)
 
 
 def test_the_lp_bounds_and_closes_when_the_duties_are_not_listed_outright(monkeypatch):
