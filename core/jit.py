@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.extending import register_jitable
+from numba.core import cgutils, event
+from numba.extending import intrinsic, register_jitable
 
 from .deadline import COMPILATION
 from .kernel_cache import KernelCache
@@ -41,6 +41,19 @@ def inlined(function: F) -> F:
 def _jitable(function: F, options: dict[str, Any]) -> F:
     vars(function)["jit_options"] = options  # A function's attributes are part of its callers' fingerprints.
     return cast(F, register_jitable(**options)(function))
+
+
+def _stack_record(_context: Any, dtype: Any) -> Any:
+    def allocate(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+        slot = cgutils.alloca_once(builder, context.get_data_type(dtype.dtype))
+        slot.align = 8
+        return slot
+
+    return dtype.dtype(dtype), allocate
+
+
+local_record = cast(Callable[[Any], Any], intrinsic(_stack_record))
+"""Inside a kernel: a record of this structured type, on the stack. It must not outlive the caller."""
 
 
 class _PauseDeadlines(event.Listener):

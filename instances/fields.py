@@ -43,7 +43,7 @@ def validated(model: type[Model], data: Any, source: str) -> Model:
 
 def _keys_at(model: type[BaseModel], path: list[Any]) -> list[str]:
     for part in path:
-        field = model.model_fields.get(part)
+        field = model.model_fields.get(part)  # A name in a table of models is no field, and is passed over.
         for kind in (field.annotation, *get_args(field.annotation)) if field else ():
             if isinstance(kind, type) and issubclass(kind, BaseModel):
                 model = kind

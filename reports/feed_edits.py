@@ -51,12 +51,12 @@ class FeedEdits:
         departures = {
             departure_id(trip, start): (trip, start) for trip in feed.trips for start in feed.starts(trip)
         }
-        planned = {trip.id for day, _ in days for trip in day.timetable.trips}
+        planned = {trip for _, solution in days for block in solution["blocks"] for trip in block["trips"]}
         # Blocks of different days, or the agency's, never share an id.
         taken = {row.block for trip, row in feed.trips.items() if trip not in planned}
         named: set[str] = set()
         for day, solution in days:
-            trips = {trip.id: trip for trip in day.timetable.trips}
+            trips = {trip.id: trip for trip in day.timetable.whole_trips}
             for block in solution["blocks"]:
                 block_id = self.block_ids[day.name, block["id"]] = unused(f"{day.name}-{block['id']}", taken)
                 for trip, following, runs_empty in _successions(block["events"], trips):

@@ -19,6 +19,7 @@ _STYLES = {
     "pull_in": ("pull-out or pull-in", f.AMBER, 0.8),
     "break": ("break", f.GREEN, 0.5),
     "wait": ("wait", "#cbd2d9", 0.5),
+    "travel": ("travel", "#9f7aea", 0.5),
     "split": ("split", "#7b8794", 0.14),
     "sign_on": ("sign-on or sign-off", "#52606d", 0.5),
     "sign_off": ("sign-on or sign-off", "#52606d", 0.5),
@@ -107,6 +108,9 @@ def _hover(row: Item, event: Item) -> str:
         f"{event['start_time']} to {event['end_time']}",
         " → ".join(stops),
         ", ".join(f"{key[:-3]} {event[key]}" for key in ("route_id", "block_id") if key in event),
+        ", ".join(
+            f"{key.replace('_', ' ')} {event[key]}" for key in ("relieves", "relieved_by") if key in event
+        ),
     )
     return f.hover(lines)
 

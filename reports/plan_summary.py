@@ -13,7 +13,7 @@ STAGE_COLUMNS = ("stage", "objective", "plan", "bound", "gap", "bound from")
 
 def plan_summary(plan: WeekPlan) -> str:
     days = [
-        f"  {day.name} ({dates_label(day)}): {counted(len(day.timetable.trips), 'trip')}, "
+        f"  {day.name} ({dates_label(day)}): {counted(len(day.timetable.whole_trips), 'trip')}, "
         f"{counted(len(solution['blocks']), 'block')}, {counted(len(solution['duties']), 'duty', 'duties')}"
         for day, solution in planned_days(plan)
     ]

@@ -10,6 +10,7 @@ from ..instances.clock import parse_time
 from ..instances.timetable import Stop
 from ..instances.timetable.feed import Feed
 from ..instances.timetable.services import WEEKDAYS
+from ..instances.timetable.timetable import PART_SIGN
 from ..instances.timetable.week import ServiceDay
 from .feed_edits import FeedEdits
 from .feed_rows import FeedRow, as_spelled, columns_of, gtfs_date, gtfs_time, unused, write_rows
@@ -21,6 +22,9 @@ _RUN_COLUMNS = (
     "service_id run_id event_sequence piece_id block_id job_type event_type trip_id "
     "start_location start_time end_location end_time"
 )
+_EXTRA_RUN_COLUMNS = ("start_mid_trip", "end_mid_trip", "relieves", "relieved_by")
+"""Written where a row needs them. The last two are our own, and name the other run of a relief."""
+_MID_TRIP, _AT_END = "1", "2"
 # Every file is written, with or without rows, so that none of an earlier plan outlives this one.
 _HEADERS = {
     "run_events.txt": _RUN_COLUMNS.split(),
@@ -113,7 +117,7 @@ class _Tables:
             for date in sorted({*day.dates, *self._plan._problem.dates})
             if self._week.on(date) is day
         ]
-        empty_trips, routes = {}, {trip.id: trip.route for trip in day.timetable.trips}
+        empty_trips, routes = {}, {trip.id: trip.route for trip in day.timetable.whole_trips}
         for block in solution["blocks"]:
             runs = (event for event in block["events"] if event["event"] in _EMPTY_RUNS)
             route = self._empty_route(routes[block["trips"][0]])
@@ -179,7 +183,9 @@ class _Tables:
 
     def _run_events(self, day: ServiceDay, duty: Item, empty_trips: Mapping[Any, str]) -> Iterator[FeedRow]:
         piece, on_block = 0, ""
-        for sequence, event in enumerate(self._with_boarding(day, _joined(duty["events"])), 1):
+        for sequence, event in enumerate(
+            self._with_boarding(day, _joined([_of_whole_trip(day, event) for event in duty["events"]])), 1
+        ):
             block = self._edits.block_ids.get((day.name, event.get("block_id", "")), "")
             piece += block not in ("", on_block)
             if block or event["event"] in ("break", "split"):
@@ -199,19 +205,32 @@ class _Tables:
                 self._stop(day, event["end_stop"]),
                 _time(event["end_time"]),
             )
-            yield dict(zip(_HEADERS["run_events.txt"], cells, strict=True))
+            extra = {column: event.get(column, "") for column in _EXTRA_RUN_COLUMNS}
+            yield dict(zip(_HEADERS["run_events.txt"], cells, strict=True)) | extra
 
     def _with_boarding(self, day: ServiceDay, events: Iterable[Item]) -> Iterator[Item]:
         """In TODS a trip starts with its departure, so the time at its first stop is an event of its own."""
         for event in events:
             version = self._edits.version_of.get((day.name, event.get("trip_id", "")))
             leaves = version.span.leaves + version.shift if version else 0
-            if version and version.trip.start < leaves and not version.span.on_demand:
+            boards = version and version.trip.start < leaves and event.get("start_mid_trip") != _MID_TRIP
+            if boards and version and not version.span.on_demand:
                 stay = {"event": "boarding", "trip_id": "", "end_stop": event["start_stop"]}
+                stay |= {"start_mid_trip": "", "end_mid_trip": ""}
                 yield {**event, **stay, "end_time": gtfs_time(leaves)}
                 yield {**event, "start_time": gtfs_time(leaves)}
             else:
                 yield event
+
+
+def _of_whole_trip(day: ServiceDay, event: Item) -> Item:
+    """TODS names the trip that a part belongs to, and marks the ends that lie within it."""
+    trip = event.get("trip_id", "")
+    whole = trip.rpartition(PART_SIGN)[0]
+    if trip not in (parts := [part.id for part in day.timetable.parts.get(whole, ())]):
+        return event
+    start, end = (_AT_END if trip == parts[end] else _MID_TRIP for end in (0, -1))
+    return {**event, "trip_id": whole, "start_mid_trip": start, "end_mid_trip": end}
 
 
 def _joined(events: Sequence[Item]) -> Iterator[Item]:

@@ -15,6 +15,7 @@ Item: TypeAlias = Mapping[str, Any]
 NewSheet: TypeAlias = Callable[[str, Sequence[float]], Sheet]
 _EVENT_COLUMNS = {"Start": 9, "End": 9, "Activity": 11, "Route": 10, "From": 32, "To": 32, "Trip": 26}
 _TOTALS = {"work_minutes": "Work", "overtime_minutes": "Overtime", "idle_minutes": "Idle"}
+_RELIEFS = {"relieves": "from", "relieved_by": "to"}
 _WEEKS_ON_A_PAGE = 2
 
 
@@ -70,17 +71,24 @@ def _day_sheets(new_sheet: NewSheet, day: ServiceDay, solution: Item, routes: Ma
         ("blocks", "Block", "duties", "Duty"),
         ("duties", "Duty", "blocks", "Block"),
     ):
-        owners = {trip: item["id"] for item in solution[other] for trip in item["trips"]}
+        owners: dict[str, list[str]] = {}
+        for item in solution[other]:
+            for trip in day.timetable.wholes(item["trips"]):
+                owners.setdefault(trip, []).append(item["id"])
         sheet = new_sheet(f"{day.name.title()} {key}", (*_EVENT_COLUMNS.values(), 10))
         for item in solution[key]:
             events = item["events"]
             sheet.new_page()
-            sheet.row([f"{noun} {item['id']}"], "title")
+            sheet.row([f"{noun} {item['id']}" + (f" ({item['type']})" if "type" in item else "")], "title")
             times = f"{events[0]['start_time']} to {events[-1]['end_time']}"
             sheet.row([f"{dates_label(day)}, {times}, {counted(len(item['trips']), 'trip')}"])
             sheet.row([*_EVENT_COLUMNS, other_noun], "header")
             for event in events:
-                owner = owners.get(event.get("trip_id")) if key == "blocks" else event.get("block_id")
+                owner = (
+                    ", ".join(owners.get(event.get("trip_id"), ())) or None
+                    if key == "blocks"
+                    else event.get("block_id")
+                )
                 sheet.row([*_cells(day, event, routes), owner], "row" if "trip_id" in event else "quiet")
             sheet.row()
 
@@ -94,5 +102,6 @@ def _cells(day: ServiceDay, event: Item, routes: Mapping[str, str]) -> list[str]
         event["event"].replace("_", "-"),
         routes.get(route, route),
         *((stop in stops and stops[stop].name) or stop for stop in ends),
-        event.get("trip_id", ""),
+        event.get("trip_id")
+        or "".join(f"{word} {event[key]}" for key, word in _RELIEFS.items() if key in event),
     ]

@@ -9,7 +9,7 @@ import tightgap.cli
 from tightgap.hybrid.problems import NAMES
 
 # Problems that share kernels share a group. The longest groups start first.
-GROUPS = {"crew": "buses", "vehicle": "buses", "vehicles": "buses", "plan": "buses"} | {
+GROUPS = dict.fromkeys(("crew", "duties", "vehicle", "vehicles", "plan"), "buses") | {
     name: name for name in ("pdptw", "ctsp", "roster")
 }
 ORDER = list(dict.fromkeys(GROUPS.values()))

@@ -198,8 +198,8 @@ def test_the_campaign_catches_a_bound_that_the_run_itself_believes(problem, monk
     """Declaring the first plan optimal ends the run before it can contradict itself: brute force must."""
     honest = Run.offer
 
-    def boast(run, solution):
-        if run.best is None and honest(run, solution):
+    def boast(run, *plan):
+        if run.best is None and honest(run, *plan):
             for name, value in zip(run.instance.objectives, run.values, strict=True):
                 run.raise_bound(name, value, "wishful thinking")
         return False

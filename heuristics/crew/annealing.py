@@ -1,8 +1,9 @@
 """Simulated annealing over exchanges of trips, which may pass through plans that break rules.
 
 It minimises `cost + penalty_weight * violation`, where the violation is the seconds by which the duties break
-their rules, and records the cheapest legal plan that it meets. The temperature changes geometrically, in
-stages. After each stage the penalty weight changes too, in one of two ways:
+their rules or pass the caps on their types, and records the cheapest legal plan that it meets. The
+temperature changes geometrically, in stages. After each stage the penalty weight changes too, in one of two
+ways:
 
 - A *repair* raises it steadily, and stops at the first legal plan.
 - Otherwise it adapts, to keep the share of infeasible duties at a target that falls to zero.
@@ -17,10 +18,11 @@ from ...core.arrays import IntArray, RandomState
 from ...core.jit import inlined, inner, kernel
 from ...core.rng import below, uniform
 from ...core.rounding import LARGEST_TOLERANCE, RELATIVE_TOLERANCE
-from ...instances.crew.arrays import DutyData
-from ...instances.crew.evaluation import FIXED_VIOLATION
-from .moves import Neighbours, Outcome, Segment, apply, bad_links, evaluate, propose, propose_cut
-from .plan import Plan
+from ...instances.duties.arrays import DutyData
+from ...instances.duties.evaluation import Evaluation, beyond_caps, count_type, evaluate, full_types
+from ...instances.duties.resources import VIOLATION
+from .moves import Neighbours, Segment, bad_links, draft_exchange, propose, propose_cut
+from .plan import Plan, adopt
 
 
 class AnnealingParams(NamedTuple):
@@ -139,12 +141,12 @@ def _run_stage(
     moves: int,
     random: RandomState,
 ) -> int:
-    """Moves at one temperature and penalty weight. Returns how many duties were infeasible before them."""
+    """Moves at one temperature and penalty weight. Returns about how many duties are infeasible."""
     weight, first_draft, second_draft = state.status.penalty_weight, plan.drafts[0], plan.drafts[1]
     total, infeasible, empty_slot = _survey(plan, schedule, state.infeasible_slots)
-    cost, violation = total
+    (cost, violation), beyond = total, beyond_caps(data, plan.counts)
     for _ in range(moves):
-        if violation == 0 and _record_if_best(plan, state, cost) and schedule.repair:
+        if violation + beyond == 0 and _record_if_best(plan, state, cost) and schedule.repair:
             break
 
         trip = below(random, len(plan.duty_of))
@@ -160,17 +162,43 @@ def _run_stage(
 
         # Metropolis' criterion as a threshold, drawn first so that one duty alone can often rule a move out.
         old = _sum(_slot_score(plan, schedule, one.slot), _slot_score(plan, schedule, two.slot))
-        threshold = _penalised(old, weight) - temperature * math.log(1 - uniform(random))
-        first = evaluate(data, plan, one, two, first_draft)
-        if _penalised(_score(schedule, first), weight) > threshold:
-            continue
-        second = evaluate(data, plan, two, one, second_draft)
-        new = _sum(_score(schedule, first), _score(schedule, second))
+        threshold = (
+            _penalised(old, weight)
+            + weight * VIOLATION * beyond
+            - temperature * math.log(1 - uniform(random))
+        )
+        first_length = draft_exchange(plan, one, two, first_draft)
+        second_length = plan.length[one.slot] + plan.length[two.slot] - first_length
+        _count_pair(plan, plan.type[one.slot], plan.type[two.slot], -1)
+        duties = plan.counts[len(data.types)] + (first_length > 0) + (second_length > 0)
+        first = evaluate(data, first_draft, first_length, full_types(data, plan.counts, duties))
+        second, new, new_beyond = first, _score(schedule, first_length, first), 0
         if _penalised(new, weight) <= threshold:
-            apply(plan, one.slot, first_draft, first)
-            apply(plan, two.slot, second_draft, second)
-            cost, violation = cost + new.cost - old.cost, violation + new.violation - old.violation
-    return infeasible
+            count_type(plan.counts, first.type, 1)
+            draft_exchange(plan, two, one, second_draft)
+            second = evaluate(data, second_draft, second_length, full_types(data, plan.counts, duties))
+            count_type(plan.counts, second.type, 1)
+            new, new_beyond = (
+                _sum(new, _score(schedule, second_length, second)),
+                beyond_caps(data, plan.counts),
+            )
+            _count_pair(plan, first.type, second.type, -1)
+        _count_pair(plan, plan.type[one.slot], plan.type[two.slot], 1)
+        if _penalised(new, weight) + weight * VIOLATION * new_beyond <= threshold:
+            adopt(plan, one.slot, first_draft, first_length, first)
+            adopt(plan, two.slot, second_draft, second_length, second)
+            cost, violation, beyond = (
+                cost + new.cost - old.cost,
+                violation + new.violation - old.violation,
+                new_beyond,
+            )
+    return infeasible + beyond
+
+
+@inlined
+def _count_pair(plan: Plan, one: int, other: int, change: int) -> None:
+    count_type(plan.counts, one, change)
+    count_type(plan.counts, other, change)
 
 
 @inlined
@@ -222,15 +250,16 @@ def _clamped_weight(schedule: Schedule, weight: float, temperature: float) -> fl
 
 
 @inlined
-def _score(schedule: Schedule, duty: Outcome) -> _Score:
-    if duty.length == 0:
-        return _Score(0.0, FIXED_VIOLATION * schedule.must_fill_slots)
-    return _Score(duty.cost, duty.violation)
+def _score(schedule: Schedule, length: int, duty: Evaluation) -> _Score:
+    return _Score(
+        duty.cost, duty.excess + duty.shortfall + VIOLATION * (length == 0 and schedule.must_fill_slots)
+    )
 
 
 @inlined
 def _slot_score(plan: Plan, schedule: Schedule, slot: int) -> _Score:
-    return _score(schedule, Outcome(plan.length[slot], plan.cost[slot], plan.violation[slot]))
+    unfilled = plan.length[slot] == 0 and schedule.must_fill_slots
+    return _Score(plan.cost[slot], plan.violation[slot] + VIOLATION * unfilled)
 
 
 @inlined

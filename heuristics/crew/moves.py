@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import IntArray, RandomState
-from ...core.jit import inlined, inner, kernel
+from ...core.jit import inlined, kernel
 from ...core.rng import below, uniform
-from ...instances.crew.arrays import DutyData
-from ...instances.crew.evaluation import measure, missing_time
-from .plan import Plan, adopt
+from ...instances.duties.arrays import DutyData
+from ...instances.duties.resources import longest_spread, missing_time
+from .plan import Plan
 
 _NO_DUTY = 3
 """More bad links than the two that a segment's ends can make."""
@@ -53,29 +53,21 @@ class Segment(NamedTuple):
     last: int
 
 
-class Outcome(NamedTuple):
-    """A drafted duty."""
-
-    length: int
-    cost: float
-    violation: int
-
-
 @kernel
 def neighbours_of(data: DutyData) -> Neighbours:
-    size = len(data.start)
+    size, longest = len(data.pieces), longest_spread(data)
     nearest = np.zeros((2, size, PARAMS.neighbours), np.int64)
     near = Neighbours(nearest, np.zeros((2, size), np.int64), np.zeros((2, size), np.int64))
     for back in range(2):
+        farthest = 0
         for trip in range(size):
-            if back:
-                farthest = np.searchsorted(data.start, data.start[trip] - data.limits.max_spread)
-            else:
-                farthest = np.searchsorted(data.start, data.start[trip] + data.limits.max_spread + 1) - 1
+            limit = data.pieces[trip].start + (-longest if back else longest)
+            while farthest < size - 1 and data.pieces[farthest + 1 - back].start < limit + 1 - back:
+                farthest += 1
             near.reach[back, trip] = abs(farthest - trip)
             for distance in range(1, near.reach[back, trip] + 1):
                 other = trip - distance if back else trip + distance
-                if missing_time(data, min(trip, other), max(trip, other)) <= 0:
+                if missing_time(data, data.pieces[min(trip, other)], data.pieces[max(trip, other)]) <= 0:
                     near.trips[back, trip, near.found[back, trip]] = other
                     near.found[back, trip] += 1
                     if near.found[back, trip] == PARAMS.neighbours:
@@ -150,17 +142,24 @@ def bad_links(data: DutyData, plan: Plan, out: Segment, into: Segment) -> int:
     if into.last > into.first:
         if before >= 0:
             after = plan.trips[into.slot, into.first]
-            bad += _NO_DUTY if before > after else missing_time(data, before, after) > 0
+            bad += _bad_link(data, before, after)
         before = plan.trips[into.slot, into.last - 1]
     if before >= 0 and out.last < length:
         after = plan.trips[out.slot, out.last]
-        bad += _NO_DUTY if before > after else missing_time(data, before, after) > 0
+        bad += _bad_link(data, before, after)
     return bad
 
 
-@inner
-def evaluate(data: DutyData, plan: Plan, out: Segment, into: Segment, draft: IntArray) -> Outcome:
-    """Draft the duty in which `into` replaces `out`."""
+@inlined
+def _bad_link(data: DutyData, before: int, after: int) -> int:
+    if before > after:
+        return _NO_DUTY
+    return int(missing_time(data, data.pieces[np.uint64(before)], data.pieces[np.uint64(after)]) > 0)
+
+
+@inlined
+def draft_exchange(plan: Plan, out: Segment, into: Segment, draft: IntArray) -> int:
+    """Draft the duty in which `into` replaces `out`, and return its length."""
     length = 0
     for slot, first, last in (
         (out.slot, 0, out.first),
@@ -170,10 +169,4 @@ def evaluate(data: DutyData, plan: Plan, out: Segment, into: Segment, draft: Int
         for position in range(first, last):
             draft[length] = plan.trips[slot, position]
             length += 1
-    cost, excess, deficit = measure(data, draft, length)
-    return Outcome(length, cost, excess + deficit)
-
-
-@inlined
-def apply(plan: Plan, slot: int, draft: IntArray, outcome: Outcome) -> None:
-    adopt(plan, slot, draft, outcome.length, outcome.cost, outcome.violation)
+    return length

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import RandomState
 from ...core.deadline import Deadline, Pacer, now
-from ...instances.crew.arrays import DutyData
+from ...instances.duties.arrays import NONE, DutyData, lengths
 from .annealing import Schedule, anneal, new_state
 from .moves import neighbours_of
 from .plan import Plan, construct, duties_of, place_unplaced, plan_of
@@ -78,21 +78,27 @@ class DutySearch:
 
     def build(self) -> Generator[None, None, list[list[int]]]:
         """A greedy plan. Its duties may lack a break or be too short."""
-        count = len(self._data.start)
+        count = len(self._data.pieces)
         plan = plan_of(self._data, [], count)
         for first in range(0, count, PARAMS.build_slice_trips):
             if first:
                 yield
             construct(self._data, plan, first, min(count, first + PARAMS.build_slice_trips))
+        place_unplaced(self._data, plan)
         return duties_of(plan.duty_of)
 
     def repair(self, duties: Duties, count: int | None, moves: int) -> Step:
         """A legal plan of at most `count` duties, or of any number. `duties` may leave trips out."""
         slots = count or len(duties) + len(duties) // PARAMS.duties_per_repair_slot + PARAMS.repair_slots
-        data = self._data
-        by_driving = sorted(duties, key=lambda duty: -(data.end[list(duty)] - data.start[list(duty)]).sum())
+        data, driving = self._data, lengths(self._data)
+        # A locked duty is never among those that are given up.
+        by_driving = sorted(
+            duties,
+            key=lambda duty: (data.pieces["forced_next"][duty[-1]] != NONE, -driving[list(duty)].sum()),
+        )
         plan = plan_of(data, by_driving[:slots], slots)
-        place_unplaced(data, plan)
+        if not place_unplaced(data, plan):
+            return None
         scale = _mean_cost(plan)
         start = PARAMS.reducing_repair if count and not self._fixed_count else PARAMS.first_repair
         schedule = Schedule(
@@ -142,7 +148,7 @@ class DutySearch:
 
     def _usual_cost(self, plan: Plan) -> float:
         """The mean of what duties cost beyond `per_duty`, without those that dwarf the cheapest."""
-        costs = plan.cost[plan.length > 0] - self._data.weights.per_duty
+        costs = plan.cost[plan.length > 0] - self._data.types["cost_per_duty"].min()
         costs = costs[costs > 0]
         if not len(costs):
             return _mean_cost(plan)

@@ -14,6 +14,8 @@ from ...core.arrays import FloatArray, IntArray, RandomState
 from ...core.deadline import Deadline, Pacer
 from ...core.jit import inlined, kernel
 from ...core.rng import uniform
+from ...instances.rules.duty_cost import DutyCosts
+from ...instances.rules.units import Unit, keys_in
 from ...instances.vehicle_crew.arrays import JointData, Schedule
 from ...instances.vehicles.arrays import charge
 from .evaluation import breaks_task, evaluate_blocks, evaluate_duties, new_plan
@@ -131,11 +133,14 @@ def _adapted(penalty_weight: float, legal_share: float, duty_cost: float) -> flo
 
 def _usual_terms(data: JointData) -> FloatArray:
     """About what each term of the cost adds to a duty that has it."""
-    bus, costs, weights, seconds = data.bus, data.costs, data.duty.weights, ANNEALING.usual_seconds
-    crew = [weights.per_duty, weights.paid * max(weights.guaranteed, seconds), costs.excess_duty]
-    crew += [rate * seconds for rate in (weights.overtime, weights.waiting, weights.shortfall)]
-    crew += [weights.split, weights.vehicle_change, weights.line_change, weights.place_change]
-    crew += [weights.idle_curve.beyond, weights.overtime_curve.beyond]
+    bus, costs, rules, seconds = data.bus, data.costs, data.duty.types[0], ANNEALING.usual_seconds
+    crew = [rules["cost_paid"] * max(rules["guaranteed_pay"], seconds), costs.excess_duty]
+    crew += [
+        rules[f"cost_{key}"] * seconds for key in keys_in(DutyCosts, Unit.COST_PER_MINUTE) if key != "paid"
+    ]
+    crew += [
+        rules[f"cost_{key}"] for key in (*keys_in(DutyCosts, Unit.COST), "idle_beyond", "overtime_beyond")
+    ]
     buses = [charge(tariff, seconds) for tariff in (bus.running, bus.waiting)]
     buses += [costs.per_vehicle, costs.excess_block, bus.line_change]
     terms = np.append(costs.crew_weight * np.array(crew), buses)
@@ -179,7 +184,7 @@ def _anneal(
 @inlined
 def _is_sound(plan: Plan) -> bool:
     """Whether the changed links are possible, and each task still has one driver."""
-    pieces = plan.pieces
+    data, rules = plan.pieces, plan.pieces.types[0]
     if plan.totals.overlap > plan.old_totals.overlap or breaks_task(plan):
         return False
     for resource in (DRIVER, BUS):
@@ -187,7 +192,10 @@ def _is_sound(plan: Plan) -> bool:
             trip = plan.changed[resource, entry]
             after = plan.links[DRIVER, trip].next
             if trip < plan.trips and after >= 0 and after != plan.links[BUS, trip].next:
-                needed = pieces.least_gap[pieces.destination[trip], pieces.origin[after]]
-                if pieces.start[after] - pieces.end[trip] < min(needed, pieces.limits.same_vehicle_gap):
+                one, other = data.pieces[trip], data.pieces[after]
+                needed = data.moves[one.destination, other.origin].least_gap
+                if other.start - one.release < (
+                    rules.min_connection if rules.change_place_on_vehicle else needed
+                ):
                     return False
     return True

@@ -2,9 +2,19 @@
 
 import numpy as np
 
-from ...core.arrays import RecordArray, new_record
+from ...core.arrays import IntArray, RecordArray, new_record
 from ...core.jit import inlined, inner, kernel
-from ...instances.crew.evaluation import measure
+from ...instances.duties.arrays import PIECE
+from ...instances.duties.evaluation import (
+    NO_TYPE,
+    all_but,
+    best_types,
+    beyond_caps,
+    count_type,
+    evaluate,
+    full_types,
+)
+from ...instances.duties.resources import VIOLATION
 from ...instances.vehicle_crew.arrays import JointData, Schedule, piece_end, piece_start
 from ...instances.vehicles.arrays import (
     DIRECT,
@@ -13,6 +23,7 @@ from ...instances.vehicles.arrays import (
     BusData,
     bus_link,
     chains,
+    least_layover,
     may_link,
     standing,
 )
@@ -42,7 +53,7 @@ _CANCELLATION = 1000.0
 def new_plan(data: JointData, schedule: Schedule) -> Plan:
     """The schedule's blocks and duties, except that every task has one driver."""
     plan = _evaluated(data, schedule)
-    broken_tasks = (plan.pieces.destination == data.aboard) & (schedule.driver != schedule.bus)
+    broken_tasks = (plan.nodes["tied"][: plan.trips] != 0) & (schedule.driver != schedule.bus)
     if not broken_tasks.any():
         return plan
     driver = np.where(np.isin(schedule.driver, schedule.bus[broken_tasks]), -1, schedule.driver)
@@ -53,27 +64,31 @@ def _evaluated(data: JointData, schedule: Schedule) -> Plan:
     trips = len(data.relief)
     size = 2 * trips + 2
     links, nodes = np.stack([_linked(following, size) for following in schedule]), np.zeros(size, NODE)
-    nodes["number"], nodes["destination"] = np.arange(size), -1
-    views = {name: nodes[name][:trips] for name in ("start", "end", "origin", "destination")}
+    nodes["number"], nodes["type"] = np.arange(size), NO_TYPE
     # Each change of successor can give every trip a new head, or have every duty evaluated again.
     room = _MOST_CHANGES * (size + 2)
     plan = Plan(
         data,
-        data.duty._replace(block=links["head"][BUS, :trips], **views),
+        data.duty._replace(pieces=data.duty.pieces.copy()),
         trips,
         links,
         nodes,
         totals=new_record(TOTALS),
         old_totals=new_record(TOTALS),
+        counts=np.zeros((2, len(data.duty.types) + 1), np.int64),
         move=new_record(MOVE),
         changed=np.zeros((2, _MOST_CHANGES), np.int64),
         changed_count=np.zeros(2, np.int64),
         stale=np.zeros(size, np.int64),
         link_log=np.empty(room, LOGGED_LINK),
         node_log=np.empty(room, NODE),
+        piece_log=np.empty(room, PIECE),
         scratch=np.zeros(trips, np.int64),
     )
-    _evaluate_all(plan)
+    duties = chains(schedule.driver)
+    _evaluate_all(plan, np.full(len(duties), NO_TYPE))
+    if len(data.duty.types) > 1:
+        _evaluate_all(plan, best_types(plan.pieces, duties))
     return plan
 
 
@@ -88,13 +103,14 @@ def _linked(following: np.ndarray, size: int) -> RecordArray:
 
 
 @kernel
-def _evaluate_all(plan: Plan) -> None:
+def _evaluate_all(plan: Plan, types: IntArray) -> None:
+    """`types` has one for each duty, in the order of their heads."""
     for node in range(len(plan.nodes)):
         begin(plan)
         _evaluate_link(plan, node)
-    for head in range(plan.trips, len(plan.nodes)):
+    for duty in range(len(types)):
         begin(plan)
-        evaluate_duty(plan, head)
+        _evaluate_duty(plan, plan.trips + duty, all_but(types[duty]))
 
 
 @inner
@@ -187,13 +203,16 @@ def _evaluate_link(plan: Plan, node: int) -> None:
     data, bus, following = plan.data, plan.data.bus, plan.links[BUS, node].next
     way, cost, overlap = VIA_DEPOT, 0.0, 0
     if node >= plan.trips:
-        cost = data.costs.per_vehicle + bus.pull_out_cost[bus.origin[following]] if following >= 0 else 0.0
+        cost = data.new_bus[following] + bus.pull_out_cost[bus.origin[following]] if following >= 0 else 0.0
     elif following < 0:
         cost = bus.pull_in_cost[bus.destination[node]]
     else:
         way, cost = bus_link(bus, node, following)
         if way == IMPOSSIBLE:
-            way, overlap = DIRECT, min(bus.layover[node] - standing(bus, node, following), _LONGEST_OVERLAP)
+            way, overlap = (
+                DIRECT,
+                min(least_layover(bus, node, following) - standing(bus, node, following), _LONGEST_OVERLAP),
+            )
     own, totals = edit_node(plan, node), plan.totals
     old_cost, returns = own.bus_cost, 1.0 * (way == VIA_DEPOT and node < plan.trips and following >= 0)
     totals.bus_cost += cost - old_cost
@@ -203,24 +222,41 @@ def _evaluate_link(plan: Plan, node: int) -> None:
     if old_cost > _CANCELLATION * totals.bus_cost:
         totals.bus_cost = _sums(plan.nodes)[0]
     if node < plan.trips:
-        own.end, own.destination = (
-            (bus.end[node], bus.destination[node]) if overlap else piece_end(data, node, following, way)
-        )
+        piece, ending = plan.pieces.pieces[node], piece_end(data, node, following, way)
+        piece.end, piece.destination, piece.release, piece.follower, own.tied, piece.seamless = ending
+        if overlap:
+            piece.end = piece.release = bus.end[node]
+            piece.destination, own.tied = bus.destination[node], False
     if following >= 0:
-        piece = edit_node(plan, following)
+        edit_node(plan, following)
+        piece = plan.pieces.pieces[following]
         piece.start, piece.origin = piece_start(data, following, way)
 
 
-@inner
+@inlined
 def evaluate_duty(plan: Plan, head: int) -> None:
-    pieces, trip, length, split = plan.pieces, plan.links[DRIVER, head].next, 0, False
+    """It takes the best type that has room."""
+    counts, kind = plan.counts[0], plan.nodes[head].type
+    count_type(counts, kind, -1)
+    full = full_types(plan.pieces, counts, counts[len(counts) - 1] + 1)
+    count_type(counts, kind, 1)
+    _evaluate_duty(plan, head, full)
+
+
+@inner
+def _evaluate_duty(plan: Plan, head: int, full: int) -> None:
+    trip, length = plan.links[DRIVER, head].next, 0
     while trip >= 0:
-        plan.scratch[length], after = trip, plan.links[DRIVER, trip].next
-        split |= after >= 0 and pieces.start[after] - pieces.end[trip] >= pieces.limits.min_split
-        trip, length = after, length + 1
-    cost, excess, shortfall = measure(pieces, plan.scratch, length)
+        plan.scratch[length], plan.pieces.pieces[trip].block = trip, plan.links[BUS, trip].head
+        trip, length = plan.links[DRIVER, trip].next, length + 1
+    duty = evaluate(plan.pieces, plan.scratch, length, full)
     own, totals = edit_node(plan, head), plan.totals
-    old_cost, violation, splits = own.duty_cost, float(excess + shortfall), 1.0 if split else 0.0
+    count_type(plan.counts[0], own.type, -1)
+    count_type(plan.counts[0], duty.type, 1)
+    cost, violation, splits = duty.cost, float(duty.excess + duty.shortfall), 1.0 if duty.splits else 0.0
+    old_cost, beyond = own.duty_cost, beyond_caps(plan.pieces, plan.counts[0])
+    totals.violation += VIOLATION * (beyond - totals.beyond_caps)
+    totals.beyond_caps, own.type = beyond, duty.type
     totals.duty_cost += cost - old_cost
     totals.violation += violation - own.violation
     totals.splits += splits - own.splits

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import IntArray, RandomState
 from ...core.jit import inlined, inner
 from ...core.rng import below, uniform
-from ...instances.vehicles.arrays import BusData, may_link, standing
+from ...instances.vehicles.arrays import BusData, least_layover, may_link, standing
 from .plan import BUS, DRIVER, Plan, empty_head, swap_tails
 
 
@@ -167,7 +167,7 @@ def _bring_buses(plan: Plan, random: RandomState) -> bool:
 
 @inlined
 def _can_wait(bus: BusData, before: int, after: int) -> bool:
-    return standing(bus, before, after) >= bus.layover[before] and may_link(bus, before, after)
+    return standing(bus, before, after) >= least_layover(bus, before, after) and may_link(bus, before, after)
 
 
 @inner

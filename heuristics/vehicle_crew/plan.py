@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...core.arrays import IntArray, Record, RecordArray, record_type
 from ...core.jit import inlined, inner
 from ...core.rounding import LARGEST_TOLERANCE, RELATIVE_TOLERANCE
-from ...instances.crew.arrays import DutyData
+from ...instances.duties.arrays import DutyData
 from ...instances.vehicle_crew.arrays import JointData, Schedule
 
 BUS, DRIVER = range(2)
@@ -28,9 +28,10 @@ _TERMS = {
     "violation": float,  # the seconds by which it breaks its rules
     "splits": float,  # 1 if it has a split
 }
-NODE = record_type(number=int, start=int, end=int, origin=int, destination=int, **_TERMS)
-"""When and where a trip's piece starts and ends, and the node's share of each total."""
-TOTALS = record_type(**_TERMS)
+NODE = record_type(number=int, tied=int, type=int, **_TERMS)
+"""Whether a trip's driver must stay with the bus, a head's duty type, and the node's share of each total."""
+TOTALS = record_type(beyond_caps=float, **_TERMS)
+"""`violation` includes that of the duties which are `beyond_caps` on their types."""
 MOVE = record_type(logged_links=int, logged_nodes=int, stale_duties=int)
 """How full the lists of `Plan` are since `begin`."""
 
@@ -41,18 +42,20 @@ _DRIFT = 1e-13
 class Plan(NamedTuple):
     data: JointData
     pieces: DutyData
-    """Views of `nodes` and `links`, as the duty rules read them."""
+    """Each trip's piece under the present blocks. Its `block` is filled in when its duty is evaluated."""
     trips: int
     links: RecordArray  # (2, nodes) of LINK, by resource
     nodes: RecordArray  # (nodes,) of NODE
     totals: Record  # TOTALS
     old_totals: Record  # TOTALS, at `begin`
+    counts: IntArray  # (2, types + 1) the duties of each type and all of them: now, and at `begin`
     move: Record  # MOVE
     changed: IntArray  # (2, room) by resource, the nodes whose successor changed
     changed_count: IntArray  # (2,)
     stale: IntArray  # (nodes,) the heads of the duties to evaluate again
     link_log: RecordArray  # (room,) of LOGGED_LINK: the old values
     node_log: RecordArray  # (room,) of NODE: the same
+    piece_log: RecordArray  # (room,) of PIECE: those of the logged nodes that are trips
     scratch: IntArray  # (trips,)
 
 
@@ -94,7 +97,7 @@ def is_legal(plan: Plan) -> bool:
 @inlined
 def is_tied(plan: Plan, node: int) -> bool:
     """Whether the trip's driver must stay with the bus."""
-    return plan.nodes[node].destination == plan.data.aboard
+    return plan.nodes[node].tied != 0
 
 
 @inlined
@@ -110,6 +113,8 @@ def begin(plan: Plan) -> None:
     plan.move.logged_links = plan.move.logged_nodes = plan.move.stale_duties = 0
     plan.changed_count[BUS] = plan.changed_count[DRIVER] = 0
     copy_totals(plan.totals, plan.old_totals)
+    for kind in range(plan.counts.shape[1]):
+        plan.counts[1, kind] = plan.counts[0, kind]
 
 
 @inner
@@ -137,8 +142,10 @@ def edit_link(plan: Plan, resource: int, node: int) -> Record:
 
 @inlined
 def edit_node(plan: Plan, node: int) -> Record:
-    """The same for its NODE."""
+    """The same for its NODE, and for a trip's piece."""
     plan.node_log[plan.move.logged_nodes] = plan.nodes[node]
+    if node < plan.trips:
+        plan.piece_log[plan.move.logged_nodes] = plan.pieces.pieces[node]
     plan.move.logged_nodes += 1
     return plan.nodes[node]
 
@@ -150,11 +157,17 @@ def undo(plan: Plan) -> None:
         link: Record = plan.links[old.resource, old.node]
         link.next, link.previous, link.head = old.next, old.previous, old.head
     for entry in range(plan.move.logged_nodes - 1, -1, -1):
-        plan.nodes[plan.node_log[entry].number] = plan.node_log[entry]
+        node = plan.node_log[entry].number
+        plan.nodes[node] = plan.node_log[entry]
+        if node < plan.trips:
+            plan.pieces.pieces[node] = plan.piece_log[entry]
     copy_totals(plan.old_totals, plan.totals)
+    for kind in range(plan.counts.shape[1]):
+        plan.counts[0, kind] = plan.counts[1, kind]
 
 
 @inlined
 def copy_totals(source: Record, target: Record) -> None:
     target.bus_cost, target.overlap, target.returns = source.bus_cost, source.overlap, source.returns
     target.duty_cost, target.violation, target.splits = source.duty_cost, source.violation, source.splits
+    target.beyond_caps = source.beyond_caps

@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 from itertools import islice
 from typing import NamedTuple
 
+from ...instances.timetable import Trip
 from ...instances.vehicles import VehicleInstance
 
 
@@ -27,14 +28,17 @@ PARAMS = SimpleParams()
 
 def simple_blocks(instance: VehicleInstance) -> list[list[int]]:
     """Each block's trip indices, rising."""
-    trips, rules = instance.trips, instance.rules.vehicle
-    layover = round(60 * rules.min_layover)
+    trips, change_layover = instance.trips, round(60 * instance.rules.vehicle.change_layover)
     searched = max(PARAMS.least_stops, PARAMS.total_stops // max(1, len(trips)))
 
     @cache
-    def least_gap(origin: str, destination: str) -> float:
-        run = instance.travel.seconds(origin, destination)
-        return math.inf if run is None else run + layover
+    def run(origin: str, destination: str) -> float:
+        seconds = instance.travel.seconds(origin, destination)
+        return math.inf if seconds is None else seconds
+
+    def is_in_time(before: Trip, empty: float, after: Trip) -> bool:
+        layover = max(instance.layover(before), change_layover * bool(empty or before.route != after.route))
+        return before.end + empty + layover <= after.start
 
     blocks: list[list[int]] = []
     busy: list[tuple[int, int, list[int]]] = []
@@ -42,15 +46,18 @@ def simple_blocks(instance: VehicleInstance) -> list[list[int]]:
     free: dict[str, OrderedDict[str, deque[list[int]]]] = defaultdict(OrderedDict)
     for chain in instance.chains:
         first, numbers = chain[0], [instance.index[trip.id] for trip in chain]
+        if first.id in instance.settled_in:
+            blocks.append(numbers)
+            continue
         while busy and busy[0][:2] < (first.start, numbers[0]):
             _, last, block = heappop(busy)
             free[trips[last].mode].setdefault(trips[last].end_stop, deque()).append(block)
         stands, nearest, chosen = free[first.mode], math.inf, None
         for stop in (first.start_stop, *islice(stands, searched)):
-            gap = least_gap(stop, first.start_stop)
-            if gap < nearest and stop in stands and trips[stands[stop][0][-1]].end + gap <= first.start:
-                nearest, chosen = gap, stop
-                if gap == layover:
+            empty = run(stop, first.start_stop)
+            if empty < nearest and stop in stands and is_in_time(trips[stands[stop][0][-1]], empty, first):
+                nearest, chosen = empty, stop
+                if not empty:
                     break
         if chosen is None:
             blocks.append(block := [])

@@ -8,15 +8,18 @@ import math
 
 import numpy as np
 
+from ...core.arrays import IntArray
 from ...core.deadline import Deadline
+from ...instances.duties.arrays import costless
 from ...models.colgen.columns import Columns
 from ...models.colgen.master import best_partition
 from ...models.colgen.partitioning import Partition
-from ...models.crew.bounds import Counts, lagrangian_bound
-from ...models.crew.enumeration import all_duties, enumerate_duties
-from ...models.crew.pricing import Pricer, with_costs
+from ...models.duties.certificate import Certificate
+from ...models.duties.costs import quotas_of, with_costs
+from ...models.duties.enumeration import all_duties, enumerate_duties
+from ...models.duties.pricing import Pricer
 from .context import Context
-from .first_bounds import refuse_partition
+from .infeasibility import refuse_partition
 from .params import CLOSING
 
 SOURCE = "MIP over all duties that could improve"
@@ -52,26 +55,24 @@ class Closing:
             bounds.cheapest_found(counts)
         return bounds.exhausted
 
-    def close_duties(
-        self, pricer: Pricer, least_reduced_cost: float, listed: int, deadline: Deadline
-    ) -> None:
-        """Find a plan with as few duties as the bound, or raise the bound by one. The pricer is costless."""
-        counts = Counts(self._bounds.fewest_duties, self._bounds.fewest_duties)
-        reach = -lagrangian_bound(pricer.duals, least_reduced_cost, counts)
+    def close_duties(self, certificate: Certificate, listed: int, deadline: Deadline) -> None:
+        """Find a plan with as few duties as the bound, or raise the bound by one. Its duals are costless."""
+        counts = np.array([self._bounds.fewest_duties])
+        thresholds = certificate.thresholds(CLOSING.rounding_margin, counts, self._bounds.caps(counts))
         duties = enumerate_duties(
-            pricer, least_reduced_cost + reach + CLOSING.rounding_margin, listed, deadline
+            Pricer(costless(self._data), fine=True), certificate.duals, thresholds, listed, deadline
         )
-        if duties is None:
-            return
-        if self._partition(with_costs(self._data, duties), counts, deadline).bound == math.inf:
-            self._bounds.raise_duties(counts.most + 1, SOURCE)
+        if (
+            duties is not None
+            and self._partition(with_costs(self._data, duties), counts, deadline).bound == math.inf
+        ):
+            self._bounds.raise_duties(counts[0] + 1, SOURCE)
 
-    def close_cost(
-        self, pricer: Pricer, least_reduced_cost: float, duty_cost: float, listed: int, deadline: Deadline
-    ) -> None:
+    def close_cost(self, certificate: Certificate, duty_cost: float, listed: int, deadline: Deadline) -> None:
         """Raise the bound by ever more. `duty_cost` is that of a usual duty."""
-        bounds, counts = self._bounds, self._bounds.counts()
-        floor = lagrangian_bound(pricer.duals, least_reduced_cost, counts)
+        bounds, counts, pricer = self._bounds, self._bounds.counts(), Pricer(self._data, fine=True)
+        caps = bounds.caps(counts)
+        floor = float(certificate.bounds(counts, caps).min())
         margin = CLOSING.rounding_margin * (duty_cost + abs(floor))
         reach = max(self._context.run.bound("cost") - floor, CLOSING.min_reach * duty_cost, bounds.cost_step)
         while not deadline.expired() and reach < CLOSING.max_reach * duty_cost:
@@ -79,8 +80,8 @@ class Closing:
             cost = math.inf if (best := self._context.best_cost()) is None else best
             needed = cost - bounds.cost_step - floor
             reach = min(CLOSING.reach_growth * reach, needed)
-            duties = enumerate_duties(pricer, least_reduced_cost + reach + margin, listed, deadline)
-            if duties is None:
+            thresholds = certificate.thresholds(floor + reach + margin, counts, caps)
+            if (duties := enumerate_duties(pricer, certificate.duals, thresholds, listed, deadline)) is None:
                 return
             cheapest = self._partition(duties, counts, deadline)
             with_unlisted = cost if reach == needed else floor + reach
@@ -90,8 +91,9 @@ class Closing:
             if reach == needed or bounds.exhausted:
                 return
 
-    def _partition(self, duties: Columns, counts: Counts, deadline: Deadline) -> Partition:
-        best = best_partition(duties, len(self._data.start), *counts, deadline)
+    def _partition(self, duties: Columns, counts: IntArray, deadline: Deadline) -> Partition:
+        rows, quotas = len(self._data.pieces), quotas_of(self._data)
+        best = best_partition(duties, rows, int(counts[0]), int(counts[-1]), deadline, quotas)
         if best.chosen is not None and self._offers:
             self._context.incumbent.offer(duties.take(best.chosen).lists())
         return best

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...core.jobs import Jobs
 from ..engine.incumbent import Incumbent
 from .bounds import CrewBounds
 from .encoding import Duties, DutyEncoding
@@ -18,6 +19,8 @@ class Context(NamedTuple):
     encoding: DutyEncoding
     incumbent: Incumbent[Duties]
     bounds: CrewBounds
+    jobs: Jobs
+    """Pricing that the searches' threads may help with."""
 
     def best_duties(self) -> Duties | None:
         """The plan to go on from."""
@@ -37,4 +40,4 @@ class Context(NamedTuple):
 def new_context(run: CrewRun) -> Context:
     encoding = DutyEncoding(run.instance)
     incumbent = Incumbent(run, encoding, run.start, most_recent=_RECENT_PLANS)
-    return Context(run, encoding, incumbent, CrewBounds(run))
+    return Context(run, encoding, incumbent, CrewBounds(run, encoding.data), Jobs())

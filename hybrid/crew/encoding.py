@@ -3,19 +3,20 @@
 import math
 from collections.abc import Sequence
 
+from ...core.errors import InternalError
 from ...core.rounding import tolerance
 from ...instances.crew import CrewInstance, CrewSolution
-from ...instances.crew.arrays import duty_data
+from ...instances.duties.arrays import duty_data
 from ...instances.encoding import Encoding, Values
-from ...models.colgen.columns import Columns, columns_of
-from ...models.crew.pricing import with_costs
+from ...models.colgen.columns import Columns
+from ...models.duties.costs import typed_plan
 
 Duties = Sequence[Sequence[int]]
 
 
 class DutyEncoding(Encoding[Duties]):
     def __init__(self, instance: CrewInstance) -> None:
-        self.instance, self.data = instance, duty_data(instance)
+        self.instance, self.data = instance, duty_data(instance.book, instance.pieces, instance.locks)
 
     def plan(self, solution: CrewSolution) -> Duties:
         return self.instance.indices(solution)
@@ -34,10 +35,14 @@ class DutyEncoding(Encoding[Duties]):
         """In the order of `solution`, so that what follows does not depend on who found the plan."""
         return sorted(map(tuple, plan))
 
-    def columns(self, duties: Duties) -> Columns:
-        """Any legal duties, with their costs."""
-        return with_costs(self.data, columns_of(duties, [0.0] * len(duties)))
+    def columns(self, plan: Duties) -> Columns:
+        """A legal plan's duties, with their types and costs."""
+        columns = typed_plan(self.data, plan)
+        if columns is None:
+            raise InternalError("a worker's plan breaks a rule")
+        return columns
 
     def is_plan(self, duties: Duties) -> bool:
-        """Whether these legal duties, which share no trip, are a whole plan."""
-        return sum(map(len, duties)) == len(self.data.start) and self.instance.crews in (None, len(duties))
+        """Whether these duties, which share no trip, are a whole and legal plan."""
+        whole = sum(map(len, duties)) == len(self.data.pieces) and self.instance.crews in (None, len(duties))
+        return whole and typed_plan(self.data, duties) is not None

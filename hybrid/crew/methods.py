@@ -1,11 +1,13 @@
 """The methods of `crew`."""
 
-from itertools import takewhile
+from collections.abc import Iterator
 
+from ...core.deadline import now
 from ...models.crew.coverage import cover_trips
-from .ace import ace_worker
+from .ace import ace_worker, require_its_rules
 from .context import Context, new_context
-from .first_bounds import CrewRun, refuse_trips
+from .first_bounds import CrewRun
+from .infeasibility import refuse_trips
 from .model_worker import ModelWorker, bound_worker
 from .params import METHODS
 from .search_worker import search_worker
@@ -13,10 +15,7 @@ from .search_worker import search_worker
 
 def hybrid(run: CrewRun) -> None:
     context = _opened(run)
-    searches = [
-        takewhile(lambda _: not context.bounds.exhausted, search_worker(context, stream))
-        for stream in range(1, max(2, run.threads))
-    ]
+    searches = [_helping(context, search_worker(context, stream)) for stream in range(1, max(2, run.threads))]
     model = ModelWorker(context, refined=True).steps()
     run.together(*searches, model, shares=[1.0] * len(searches) + [METHODS.model_weight])
 
@@ -31,17 +30,28 @@ def heuristic(run: CrewRun) -> None:
 
 
 def ace(run: CrewRun) -> None:
+    require_its_rules(run.instance)
     context = _opened(run)
     run.together(ace_worker(context), bound_worker(context), shares=[METHODS.ace_weight, 1.0])
 
 
+def _helping(context: Context, search: Iterator[None]) -> Iterator[None]:
+    """Once there is a plan, a search's thread gives most of its time to any pricing that can be shared."""
+    for _ in search:
+        if context.bounds.exhausted:
+            return
+        yield
+        until = now() + METHODS.helping_seconds
+        while context.incumbent.plan is not None and context.jobs.help() and now() < until:
+            pass
+
+
 def _opened(run: CrewRun) -> Context:
-    """Raises Infeasible for a trip that no duty can hold, where the rules ask more than one trip of it."""
+    """Raises Infeasible for a trip that no duty can hold."""
     context = new_context(run)
-    data = context.encoding.data
-    if run.start is None and (data.limits.break_required or data.limits.min_spread):
-        duties, stranded = cover_trips(data, run.deadline.part(METHODS.coverage_share))
+    if run.best is None and run.instance.coverage.dependent:
+        duties, stranded = cover_trips(context.encoding.data, run.deadline.part(METHODS.coverage_share))
         context.incumbent.recent.append(duties.lists())
         if len(stranded):
-            refuse_trips(run.instance, [run.instance.trips[trip] for trip in stranded])
+            refuse_trips(run.instance, [run.instance.pieces[piece] for piece in stranded])
     return context

@@ -6,6 +6,8 @@ A *share* is of the time that is left. An *error* is `Stabilisation.error`: how 
 import math
 from typing import NamedTuple
 
+from ...models.colgen.diving import DiveParams
+
 
 class Solve(NamedTuple):
     """Column generation, until the error is below `tolerance`, or its rounds or its share are used."""
@@ -38,6 +40,8 @@ class MethodParams(NamedTuple):
     """Of the model worker in `hybrid`."""
     ace_weight: float = 3.0
     """Of the evolution in `ace`."""
+    helping_seconds: float = 0.5
+    """How long a search's thread helps with pricing between two of its own steps."""
     coverage_share: float = 0.5
     """For the search for trips that fit no legal duty."""
 
@@ -59,7 +63,16 @@ class ModelWorkerParams(NamedTuple):
     count_allowance: float = 0.1
     """The first dive aims at the count LP's value less this, rounded up."""
     first_cost_lp: Solve = Solve(2e-3, 150, 0.4)
+    first_dive: DiveParams = DiveParams(share=0.05, rounds=5, tolerance=0.01)
+    dive: DiveParams = DiveParams(share=0.1, noise=0.2, rounds=4, first_rounds=20, tolerance=0.005)
+    """On part of a plan."""
     first_dive_share: float = 0.7
+    dive_count_penalty: float = 3.0
+    """What a dive pays for each duty more or fewer than it aims at, in usual duties."""
+    same_count_odds: int = 3
+    """A dive on part of a plan keeps its number of duties this many times for two tries of the LP's."""
+    cutoff_margin: float = 0.01
+    """A dive on part of a plan goes on while its LP is less than this many usual duties dearer."""
 
     count_lp: Solve = Solve(1e-4, 50, 0.15)
     count_closing_error: float = 1e-3
@@ -98,8 +111,6 @@ class RelaxationsParams(NamedTuple):
     trusted_error: float = 0.003
     """Below this error, the count LP stops once the bound is `count_margin` above the LP's value."""
     count_margin: float = 0.2
-    count_penalty: float = 100.0
-    """The most that the cost LP will pay to save a duty, in usual duties."""
     counts_bounded: int = 50
     """For how many numbers of duties, from the fewest, a bound on cost is recorded."""
     scale_range: float = 16.0

@@ -4,12 +4,19 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
+
 from ...core.deadline import Deadline
 from ...core.rng import random_state
-from ...models.colgen.proximal import CountRow
-from ...models.crew.bounds import Counts, farley_bound, lagrangian_bound, least_pay, peak_trips
-from ...models.crew.relaxation import Relaxation, cost_relaxation, count_relaxation
-from ...models.crew.simplex import simplex_bounds
+from ...instances.duties.arrays import DutyData, costless
+from ...models.colgen.columns import Columns, columns_of
+from ...models.crew.bounds import least_pay, peak_trips
+from ...models.crew.relaxation import SIDE_PENALTY, costing, counting
+from ...models.crew.simplex import simplex_certificates
+from ...models.duties.certificate import Certificate
+from ...models.duties.costs import as_every_type
+from ...models.duties.relaxation import Relaxation
+from ...models.duties.subproblem import widest_labelling
 from .context import Context
 from .params import RELAXATIONS, Solve
 
@@ -21,25 +28,32 @@ class Relaxations:
 
     def __init__(self, context: Context) -> None:
         self._context, self._run, self._bounds = context, context.run, context.bounds
-        self.random = random_state(context.run.seed)
-        self.count_lp = count_relaxation(context.encoding.data, peak_trips(context.run.instance), self.random)
+        self._data, self.random = context.encoding.data, random_state(context.run.seed)
+        self.count_lp = counting(self._data, peak_trips(context.run.instance), self.random, context.jobs)
         self._roots = [self.count_lp]
-        self._finished: set[Counts] = set()
+        self._finished: set[bytes] = set()
         self._scaled_to = 0.0
 
     @cached_property
     def cost_lp(self) -> Relaxation:
-        encoding, master, fewest = self._context.encoding, self.count_lp.master, self._bounds.fewest_duties
+        master, fewest = self.count_lp.master, self._bounds.fewest_duties
         self._take_columns()
-        used = master.columns.take(master.values > 0) if self.count_lp.rounds else master.columns
+        used = as_every_type(
+            self._data, master.columns.take(master.values > 0) if self.count_lp.rounds else master.columns
+        )
         cost = self._context.best_cost()
         if cost is None:
-            cost = float(encoding.columns(used.lists()).costs.mean()) * fewest if used.size else 0.0
-        self._scaled_to = max(cost, least_pay(encoding.instance, fewest)) or 1.0
-        root = cost_relaxation(encoding.data, self._scaled_to, fewest, self.random)
+            cost = float(used.costs.mean()) * fewest if used.size else 0.0
+        pay = float(least_pay(self._run.instance, np.array([fewest]))[0])
+        self._scaled_to = max(cost, pay) or 1.0
+        root = costing(self._data, self._scaled_to, fewest, self.random, self._context.jobs)
         root.add(used)
         self._roots.append(root)
         return root
+
+    def data_of(self, root: Relaxation) -> DutyData:
+        """With the costs of that LP."""
+        return costless(self._data) if root is self.count_lp else self._data
 
     @property
     def out_of_scale(self) -> bool:
@@ -67,44 +81,37 @@ class Relaxations:
             if reached and root.error < RELAXATIONS.trusted_error:
                 return
 
-    def bound_cost(self, duties: int, solve: Solve) -> Iterator[None]:
-        """Generate columns for plans of at most so many `duties`, if their number matters."""
-        root, crews = self.cost_lp, self._run.instance.crews
-        penalty = RELAXATIONS.count_penalty * root.scale.duty
-        if crews is not None:
-            root.master.count = CountRow(float(crews), penalty, penalty)
-        elif self._bounds.count_first:
-            root.master.count = CountRow(float(duties), penalty)
+    def bound_cost(self, duties: int | None, solve: Solve) -> Iterator[None]:
+        """Generate columns for plans of so many `duties`: at most, if they are an objective. None is any."""
+        root, duties = self.cost_lp, self._run.instance.crews or duties
+        root.fix_count(duties, SIDE_PENALTY * root.scale.duty)
+        if self._bounds.count_first:
+            root.master.count = root.master.count._replace(under=0.0)
         yield from self._converge(root, solve)
 
     def finish_by_simplex(self, deadline: Deadline) -> Iterator[None]:
         """Take the cost LP to its very optimum, once for each range of counts."""
-        root, counts = self.cost_lp, self._bounds.counts()
-        if counts not in self._finished:
-            self._finished.add(counts)
-            for bound in simplex_bounds(root, counts, self._run.bound("cost"), deadline):
-                self._bounds.raise_cost(bound, SOURCE, counts)
+        bounds, counts = self._bounds, self._bounds.counts()
+        counts = counts if bounds.count_first else np.array([bounds.weakest_count()])
+        if counts.tobytes() not in self._finished:
+            self._finished.add(counts.tobytes())
+            for found in simplex_certificates(
+                self._data, self.cost_lp, counts, self._run.bound("cost"), deadline
+            ):
+                bounds.certify_cost(found, SOURCE)
                 yield
 
-    def certify(self, root: Relaxation) -> float | None:
-        """Raise the bound from `root`. Returns the least reduced cost, under the duals in its pricer."""
-        bounds, widest = self._bounds, _widest(root)
-        least_reduced_cost = root.certify(widest, self._run.deadline)
-        if widest > root.pricer.max_width:
+    def certify(self, root: Relaxation) -> Certificate | None:
+        """Raise the bound from `root`. None if time runs out."""
+        widest = _widest(root)
+        certificate = root.certify(widest, self._run.deadline)
+        if certificate is not None:
+            (self._bounds.certify_duties if root is self.count_lp else self._bounds.certify_cost)(
+                certificate, SOURCE
+            )
+        if widest > widest_labelling(self._data):
             self._run.note("Pricing may have reached its cap on memory, which weakens the bound.")
-        if least_reduced_cost is None:
-            return None
-        duals = root.pricer.duals
-        if root is self.count_lp:
-            bounds.raise_duties(farley_bound(duals, least_reduced_cost), SOURCE)
-        else:
-            # The best plan may yet lose duties, and its bound rises with each.
-            fewest, most = bounds.counts()
-            fewer = range(int(fewest), int(min(most, fewest + RELAXATIONS.counts_bounded)))
-            for cap in (most, *fewer) if bounds.count_first else (most,):
-                counts = Counts(fewest, cap)
-                bounds.raise_cost(lagrangian_bound(duals, least_reduced_cost, counts), SOURCE, counts)
-        return least_reduced_cost
+        return certificate
 
     def _converge(self, root: Relaxation, solve: Solve) -> Iterator[None]:
         deadline, certify_below = self._run.deadline.part(solve.share), math.inf
@@ -122,9 +129,9 @@ class Relaxations:
     def _take_columns(self) -> None:
         recent = self._context.incumbent.recent
         while recent:
-            columns = self._context.encoding.columns(recent.popleft())
+            duties: Columns = columns_of(plan := recent.popleft(), np.zeros(len(plan)))
             for root in self._roots:
-                root.add(columns)
+                root.add(as_every_type(self.data_of(root), duties))
 
 
 def _widest(root: Relaxation) -> int:

@@ -19,7 +19,7 @@ def new_search(context: Context, stream: int) -> DutySearch:
 def search_worker(context: Context, stream: int) -> Iterator[None]:
     search, instance = new_search(context, stream), context.run.instance
     greedy = yield from search.build()
-    moves = SEARCH.first_moves_per_trip * len(instance.trips)
+    moves = SEARCH.first_moves_per_trip * len(instance.pieces)
     while True:
         duties = context.best_duties() or (
             yield from search.repair(
@@ -61,8 +61,8 @@ def _with_fewer(
 
 def refine(context: Context, search: DutySearch, duties: Duties, count: int | None) -> Iterator[None]:
     """Repair and improve a dive's duties, which may leave trips out or number more than `count`."""
-    run, encoding, incumbent, bounds = context
-    trips = len(run.instance.trips)
+    run, encoding, incumbent, bounds, _ = context
+    trips = len(run.instance.pieces)
     if not encoding.is_plan(duties) or len(duties) > (count or len(duties)):
         moves = search.affordable(SEARCH.dive_repair_moves_per_trip * trips, SEARCH.dive_share)
         duties = (yield from search.repair(duties, count, moves)) or duties

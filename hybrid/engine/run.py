@@ -47,6 +47,8 @@ class Run(Generic[InstanceT, SolutionT]):
         self.lock = threading.RLock()
         self._bounds = Bounds(instance.objectives)
         self._simple: SolutionT | None = None
+        self.on_change: Callable[[], object] | None = None
+        """Called after each better plan or bound."""
         self._collectors: list[Callable[[bool], None]] = []
 
     @property
@@ -65,9 +67,16 @@ class Run(Generic[InstanceT, SolutionT]):
         best = self.values
         return best is None or is_better(values, best)
 
-    def offer(self, solution: SolutionT) -> bool:
-        """Check a plan and keep it if it is the best. An illegal plan is an internal error."""
+    def offer_if_legal(self, solution: SolutionT) -> bool:
+        """`offer`, for a guess. True if it is legal."""
         check = self.problem.check(self.instance, solution)
+        if check.feasible:
+            self.offer(solution, check)
+        return check.feasible
+
+    def offer(self, solution: SolutionT, check: Check | None = None) -> bool:
+        """Check a plan, unless that is done, and keep the best. An illegal one is an internal error."""
+        check = check or self.problem.check(self.instance, solution)
         if not check.feasible:
             raise InternalError(f"a method made an illegal plan: {check.violations[0].message}")
         with self.lock:
@@ -171,5 +180,7 @@ class Run(Generic[InstanceT, SolutionT]):
         if len(self.history) > 1 and point["seconds"] < factor * self.history[-2]["seconds"] + seconds:
             self.history.pop()
         self.history.append(point)
+        if self.on_change:
+            self.on_change()
         if self.closed():
             self.deadline.stop()

@@ -8,11 +8,12 @@ import numpy as np
 from ...core.deadline import Deadline
 from ...core.errors import Infeasible
 from ...core.rng import random_state
-from ...models.crew.bounds import least_duty_cost
-from ...models.vehicle_crew.graph import row_count
+from ...models.crew.bounds import least_pay, type_caps
+from ...models.duties.certificate import Certificate
+from ...models.duties.relaxation import Relaxation
 from ...models.vehicle_crew.independent import relaxed_crew
-from ...models.vehicle_crew.pricing import JointPricer
-from ...models.vehicle_crew.relaxation import LagrangianBound, Relaxation
+from ...models.vehicle_crew.pricing import JointPricing
+from ...models.vehicle_crew.relaxation import integrated_lp, with_count
 from ..crew.context import new_context
 from ..crew.first_bounds import fewest_duties
 from ..crew.model_worker import bound_worker
@@ -49,21 +50,23 @@ class Integrated:
     number of duties whose bound is least.
     """
 
-    def __init__(self, context: Context, pricer: JointPricer) -> None:
-        self._context, self._params = context, context.params.bound
+    def __init__(self, context: Context, pricing: JointPricing) -> None:
+        self._context, self._params, self._pricing = context, context.params.bound, pricing
         params, data, crew = self._params, context.data, relaxed_crew(context.instance)
         self.counts = np.arange(fewest_duties(crew)[0], context.trips + 1)
-        self.bounds = context.least_bus_cost + data.costs.crew_weight * least_duty_cost(crew) * self.counts
+        self.counts = self.counts[np.isfinite(least_pay(crew, self.counts))]
+        self.caps = type_caps(crew, self.counts)
+        self.bounds = context.least_bus_cost + data.costs.crew_weight * least_pay(crew, self.counts)
         duties = params.duties_guess * self.counts[0]
         each = params.duty_cost_guess * context.duty_cost + params.buses_per_duty * context.bus_cost
         total = min(context.upper_bound, duties * each) or 1.0
         # A minute more gives trips of no length a dual too.
-        lengths, duals = data.bus.end - data.bus.start + 60, np.zeros(row_count(data))
+        lengths, duals = data.bus.end - data.bus.start + 60, np.zeros(len(pricing.network.rows.trip))
         duals[: context.trips] = total * lengths / lengths.sum()
-        self.free = Relaxation(pricer, duals, total / duties, random_state(context.run.seed))
+        self.free = integrated_lp(pricing, duals, total / duties, random_state(context.run.seed))
         """The LP with any number of duties."""
         self._fixed: dict[int, Relaxation] = {}
-        self._recent: deque[LagrangianBound] = deque(maxlen=params.kept_duals)
+        self._recent: deque[Certificate] = deque(maxlen=params.kept_duals)
 
     def open(self, deadline: Deadline) -> Iterator[None]:
         """Solve the LP roughly, then for the whole numbers of duties on either side of its own."""
@@ -78,20 +81,24 @@ class Integrated:
         params = self._params
         for _ in range(times):
             root = self._relaxation(int(self.counts[self.bounds.argmin()]))
-            near = self.bounds.min() > (1 - params.settled_gap) * root.stabilisation.estimate()
-            if deadline.expired() or (near and root.stabilisation.error < params.settled_error):
+            near = self.bounds.min() > (1 - params.settled_gap) * root.estimate()
+            if deadline.expired() or (near and root.error < params.settled_error):
                 return
             yield from self._converge(root, 0.0, params.rounds_per_bound, deadline)
 
-    def best_recent(self) -> LagrangianBound | None:
+    def best_recent(self) -> Certificate | None:
         """For the number of duties whose bound is least."""
-        weakest = self.counts[[self.bounds.argmin()]]
-        return max(self._recent, key=lambda bound: bound.for_counts(weakest)[0], default=None)
+        weakest = [self.bounds.argmin()]
+        return max(
+            self._recent,
+            key=lambda found: found.bounds(self.counts[weakest], self.caps[weakest])[0],
+            default=None,
+        )
 
     def _relaxation(self, duties: int) -> Relaxation:
         if duties not in self._fixed:
             nearest = min(self._fixed, key=lambda count: abs(count - duties), default=None)
-            self._fixed[duties] = (self.free if nearest is None else self._fixed[nearest]).with_count(duties)
+            self._fixed[duties] = with_count(self.free if nearest is None else self._fixed[nearest], duties)
         return self._fixed[duties]
 
     def _converge(
@@ -99,13 +106,13 @@ class Integrated:
     ) -> Iterator[None]:
         run, (narrowest, widest) = self._context.run, self._params.widths
         yield from root.converge(tolerance, rounds, deadline)
-        width = int(min(narrowest + 1 / max(root.stabilisation.error, 0.5 / widest), widest))
-        if (lagrangian := root.lagrangian_bound(width, run.deadline)) is not None:
-            bounds = lagrangian.for_counts(self.counts)
+        width = int(min(narrowest + 1 / max(root.error, 0.5 / widest), widest))
+        if (certificate := root.certify(width, run.deadline)) is not None:
+            bounds = certificate.bounds(self.counts, self.caps)
             # Where no plan exists, the duals grow without end.
-            if bounds.min() > 2 * root.pricer.dearest_plan(self._context.trips):
+            if bounds.min() > 2 * self._pricing.dearest_plan():
                 refuse_timetable(self._context.instance)
-            self._recent.append(lagrangian)
+            self._recent.append(certificate)
             self.bounds = np.maximum(self.bounds, bounds)
             run.details["integrated_bound"] = float(self.bounds.min())
             run.raise_bound("cost", float(self.bounds.min()), "integrated LP")

@@ -3,15 +3,13 @@
 import itertools
 import math
 
-import numpy as np
-
 from ...core.deadline import Deadline
 from ...core.rounding import RELATIVE_TOLERANCE, tolerance
+from ...models.colgen.columns import Columns
 from ...models.pyomo_solver import solve_model
 from ...models.vehicle_crew import exact
-from ...models.vehicle_crew.graph import row_count
 from ...models.vehicle_crew.objective import COARSE, FINE, ScaledObjective
-from ...models.vehicle_crew.pricing import JointPricer
+from ...models.vehicle_crew.pricing import JointPricing
 from .bounding import Integrated
 from .context import Context
 from .infeasibility import refuse_timetable
@@ -21,43 +19,45 @@ _MARGIN = 1e-8
 
 
 class Closing:
-    def __init__(self, context: Context, pricer: JointPricer, offers: bool) -> None:
+    def __init__(self, context: Context, pricing: JointPricing, offers: bool) -> None:
         """Without `offers`, the model's plans are not given to the run."""
-        self._context, self._pricer, self._offers = context, pricer, offers
+        self._context, self._pricing, self._offers = context, pricing, offers
 
-    def solve_outright(self, labels: int, deadline: Deadline) -> bool:
-        """Solve over all duties, if listing them takes at most so many labels. True if that was done."""
-        self._pricer.set_duals(np.zeros(row_count(self._context.data)))
-        bound = self._solve(math.inf, labels, deadline)
+    def solve_outright(self, listed: int, deadline: Deadline) -> bool:
+        """Solve over all duties, if they are at most so many. True if that was done."""
+        bound = self._solve(exact.all_paths(self._pricing, listed, deadline), deadline)
         if bound == math.inf:
             refuse_timetable(self._context.instance)
         self._record(bound, "MIP over all duties", deadline)
         return bound > -math.inf and (self._context.exhausted or not self._offers)
 
-    def close(self, lp: Integrated, labels: int, deadline: Deadline) -> None:
+    def close(self, lp: Integrated, listed: int, deadline: Deadline) -> None:
         """Raise the bound by ever more, for as long as the duties to list are few enough."""
-        context, lagrangian, reach = self._context, lp.best_recent(), 0.0
-        if lagrangian is None:
+        context, certificate, reach = self._context, lp.best_recent(), 0.0
+        if certificate is None:
             return
-        self._pricer.set_duals(lagrangian.duals)
         while not deadline.expired() and reach < context.upper_bound:
             floor = context.run.bound("cost")
             reach = min(
                 context.upper_bound,
                 floor + max(floor - lp.bounds.min(), context.params.closing.least_step * context.upper_bound),
             )
-            # Below `reach`, no reduced cost passes the least by more than the plan passes its bound.
-            slack = reach - lagrangian.for_counts(lp.counts[lp.bounds <= reach]).min(initial=reach)
-            bound = self._solve(lagrangian.least_reduced_cost + slack + _MARGIN * reach, labels, deadline)
+            within = lp.bounds <= reach
+            thresholds = certificate.thresholds(reach * (1 + _MARGIN), lp.counts[within], lp.caps[within])
+            bound = self._solve(
+                self._pricing.paths(certificate.duals, thresholds, listed, deadline), deadline
+            )
             self._record(min(bound, reach), "MIP over all duties that could improve", deadline)
             if bound < min(reach, context.upper_bound) * (1 - RELATIVE_TOLERANCE):
                 return
 
-    def _solve(self, threshold: float, labels: int, deadline: Deadline) -> float:
-        """A bound on plans whose duties are all below `threshold`. Minus infinity if they are too many."""
+    def _solve(self, paths: Columns | None, deadline: Deadline) -> float:
+        """A bound on the plans whose duties are all among `paths`. Minus infinity if there are none."""
         context, instance = self._context, self._context.instance
-        model = exact.model_within(instance, context.data, self._pricer, threshold, labels, deadline)
-        if model is None or deadline.expired():
+        if paths is None:
+            return -math.inf
+        model = exact.model_over(instance, context.data, self._pricing.network, paths)
+        if deadline.expired():
             return -math.inf
         objective, ceiling, bound = ScaledObjective(model), context.upper_bound, -math.inf
         for bits in itertools.chain([COARSE], itertools.repeat(FINE)):

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.arrays import IntArray
 from ...instances.vehicle_crew.arrays import Schedule, joint_data
+from ...instances.vehicles.arrays import BusData
 from ..engine.incumbent import Incumbent
 from .encoding import ScheduleEncoding
 from .first_bounds import JointRun
@@ -22,7 +22,7 @@ class Context:
         self.run, self.instance, self.params = run, run.instance, HYBRID
         self.data = joint_data(run.instance)
         self.trips = len(run.instance.trips)
-        self.free_blocks = not run.instance.keep_blocks
+        self.free_blocks = len(run.instance.vehicles.settled_in) < self.trips
         encoding = ScheduleEncoding(run.instance, self.data)
         self.incumbent = Incumbent(run, encoding, run.start, most_drafts=self.params.search.most_drafts)
         self.exhausted = False
@@ -41,8 +41,9 @@ class Context:
     @property
     def duty_cost(self) -> float:
         """About what a duty costs, and above 0."""
-        weights = self.data.duty.weights
-        least = weights.per_duty + weights.paid * max(weights.guaranteed, _SHORTEST_DAY)
+        types = self.data.duty.types
+        day = np.maximum(types["guaranteed_pay"], _SHORTEST_DAY)
+        least = float((types["cost_per_duty"] + (types["cost_paid"] + types["cost_spread"]) * day).max())
         return self.data.costs.crew_weight * least or self.bus_cost or 1.0
 
     @property
@@ -58,14 +59,13 @@ class Context:
 
     @cached_property
     def flows(self) -> Flows:
-        return self.flows_with(self.data.bus.layover)
+        return self.flows_of(self.data.bus)
 
-    def flows_with(self, layover: IntArray) -> Flows:
+    def flows_of(self, bus: BusData) -> Flows:
         tie_break = self.params.sequential.tie_break * (self.bus_cost or self.duty_cost) * self.cheap_buses
-        bus = self.data.bus._replace(layover=layover)
         return Flows(bus, self.data.costs.per_vehicle, tie_break, self.run.deadline)
 
     @property
     def least_bus_cost(self) -> float:
         """A bound on what the blocks of any plan cost. May raise Expired."""
-        return self.flows.any_fleet.bound
+        return max(0.0, self.flows.any_fleet.bound - self.data.costs.per_vehicle * len(self.instance.buses))

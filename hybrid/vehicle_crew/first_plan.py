@@ -4,53 +4,63 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ...heuristics.crew.greedy import simple_duties
-from ...instances.vehicle_crew import VehicleCrewInstance, VehicleCrewSolution
+from ...heuristics.crew.greedy import guessed_duties, simple_duties
+from ...instances.vehicle_crew import VehicleCrewInstance
 from ...instances.vehicle_crew.tasks import task_instance
+from ...instances.vehicles.links import link_between
 from .first_bounds import JointRun
 
 
 def first_plan(run: JointRun) -> None:
     instance = run.instance
-    if run.best is not None:
-        return
-    for lists in _simple_blocks(instance):
-        blocks = instance.solution(lists, []).blocks
-        tasks = task_instance(instance, blocks)
-        too_long = any(task.end - task.start > instance.longest_task for task in tasks.trips)
-        if too_long or (duties := simple_duties(tasks)) is None:
+    for blocks in _simple_blocks(instance) if run.best is None else ():
+        tasks = task_instance(instance, instance.solution(blocks, []).blocks)
+        if tasks is None or any(piece.end - piece.start > instance.longest_task for piece in tasks.pieces):
             continue
-        duties = tasks.duties(tasks.solution(duties))
-        plan = VehicleCrewSolution(blocks=blocks, duties=instance.crew.solution(duties).duties)
-        # A task of several trips may break a rule on lines, which its duty does not show.
-        if len(tasks.trips) == len(instance.trips) or run.problem.check(instance, plan).feasible:
-            run.offer(plan)
-            return
+        for greedy in (guessed_duties, simple_duties):
+            duties = greedy(tasks)
+            if duties and run.offer_if_legal(instance.solution(blocks, tasks.duties(tasks.solution(duties)))):
+                return
 
 
 def _simple_blocks(instance: VehicleCrewInstance) -> Iterator[list[list[int]]]:
-    """The blocks to try. With a bus for each trip, drivers meet all their buses at the depot."""
-    if instance.kept_blocks is not None:
-        yield instance.kept_blocks
+    """The blocks to try, beside the settled ones. With a bus for each trip, drivers meet all at the depot."""
+    vehicles = instance.vehicles
+    chains = [
+        [vehicles.index[trip.id] for trip in chain]
+        for chain in vehicles.chains
+        if chain[0].id not in vehicles.settled_in
+    ]
+    if not chains:
+        yield []
         return
-    chains = [[instance.vehicles.index[trip.id] for trip in chain] for chain in instance.vehicles.chains]
-    yield _first_in_first_out(instance, chains)
-    yield chains
+    if not instance.locked_duties:
+        yield _first_in_first_out(instance, chains)
+    needed, held = instance.needed_blocks, {trip for block in instance.needed_blocks for trip in block}
+    others = [chain for chain in chains if chain[0] not in held]
+    if needed or instance.locked_duties:
+        yield needed + _first_in_first_out(instance, others)
+    yield needed + others
 
 
 def _first_in_first_out(instance: VehicleCrewInstance, chains: list[list[int]]) -> list[list[int]]:
     """Each chain takes the bus that has stood longest at its stop, if that was long enough for a relief."""
-    layover = round(60 * instance.rules.vehicle.min_layover)
+    vehicles, trips = instance.vehicles, instance.trips
     blocks: list[list[int]] = []
     standing: dict[tuple[str, str], list[tuple[int, int, int]]] = defaultdict(list)
     for chain in chains:
-        first, last = instance.trips[chain[0]], instance.trips[chain[-1]]
+        first, last = trips[chain[0]], trips[chain[-1]]
         buses, block = standing[first.mode, first.start_stop], len(blocks)
-        if buses and buses[0][:2] < (first.start, chain[0]):
+        if (
+            buses
+            and buses[0][:2] < (first.start, chain[0])
+            and link_between(vehicles, trips[buses[0][1]], first).legal
+        ):
             block = heapq.heappop(buses)[2]
         else:
             blocks.append([])
         blocks[block] += chain
-        ready = last.end + max(layover, instance.reliefs[last.id])
-        heapq.heappush(standing[last.mode, last.end_stop], (ready, chain[-1], block))
+        if instance.book.allows_relief(last.end_stop):
+            ready = last.end + max(vehicles.layover(last), instance.reliefs[last.id])
+            heapq.heappush(standing[last.mode, last.end_stop], (ready, chain[-1], block))
     return blocks

@@ -15,7 +15,9 @@ from .search_worker import offer_plan
 def ils_worker(context: Context) -> Iterator[None]:
     data, start, weights = context.data, context.incumbent.plan, penalty_weights(context.duty_cost)
     if start is None:
-        blocks = greedy_blocks(data.bus, data.costs.per_vehicle) if context.free_blocks else data.kept
+        blocks = (
+            greedy_blocks(data.bus, data.costs.per_vehicle) if context.free_blocks else data.bus.next_trip
+        )
         plan = one_duty_a_task(data, blocks)
         yield from greedy_duties(plan, weights.violation)
     else:

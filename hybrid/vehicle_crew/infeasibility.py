@@ -17,12 +17,14 @@ from typing import NoReturn
 from ...core.errors import Infeasible
 from ...instances.base import Violation
 from ...instances.clock import format_time
-from ...instances.crew.checker import check_duty
+from ...instances.duties import Piece
+from ...instances.duties.checker import judge_duty
+from ...instances.duties.pieces import tasks_of
 from ...instances.timetable import Trip
 from ...instances.timetable.timetable import listed
 from ...instances.vehicle_crew import VehicleCrewInstance
-from ...instances.vehicle_crew.pieces import cut_blocks, piece_ending, tasks_of
-from ...instances.vehicles.checker import link_between
+from ...instances.vehicles.links import link_between
+from ..crew.infeasibility import caps_of
 
 _MOST_LINKS = 30_000
 """The links tried in all. Past that, every task gets the benefit of the doubt."""
@@ -31,9 +33,9 @@ _MOST_NAMED = 6
 
 def refuse_long_tasks(instance: VehicleCrewInstance) -> None:
     """Raise Infeasible if some trip is in a task too long for any duty, whatever the blocks."""
-    tasks = list(_long_tasks(instance))
-    if instance.keep_blocks:
-        return _refuse_each(instance, tasks, "the blocks cannot be kept: ")
+    long, settled = list(_long_tasks(instance)), instance.vehicles.settled_in
+    _refuse_each(instance, (task for task in long if task[0].id in settled), "the blocks cannot be kept: ")
+    tasks = [task for task in long if task[0].id not in settled]
     _refuse_each(instance, map(_Shortener(instance).shortest, tasks), "whatever the blocks, ")
     for pull_outs in (True, False):
         _refuse_together(instance, tasks, pull_outs)
@@ -88,25 +90,24 @@ def refuse_timetable(instance: VehicleCrewInstance) -> NoReturn:
     reason = "no legal blocks can be cut into legal duties."
     if task := next((task for task in _long_tasks(instance) if _excesses(instance, task)), None):
         reason += f" For one, a bus cannot come from the depot only to work {_explained(instance, task)}"
-    raise Infeasible(reason)
+    if caps := caps_of(instance.rules):
+        reason += f" The caps on types may be the cause: {', '.join(caps)}."
+    raise Infeasible(reason + " So may the locked duties." * bool(instance.locked_duties))
 
 
 def _long_tasks(instance: VehicleCrewInstance) -> Iterator[list[Trip]]:
     """The tasks that may pass a limit when no links are made but the kept or stated ones."""
     vehicles, longest = instance.vehicles, instance.longest_task
-    if instance.keep_blocks:
-        blocks = vehicles.given().blocks
-    else:
-        pull_out, pull_in = (
-            {stop: run(stop) for stop in instance.crew.stops} for run in (vehicles.pull_out, vehicles.pull_in)
-        )
-        blocks = vehicles.solution(
-            [vehicles.index[trip.id] for trip in chain]
-            for chain in vehicles.chains
-            if pull_out[chain[0].start_stop] + chain[-1].end - chain[0].start + pull_in[chain[-1].end_stop]
+    pull_out, pull_in = (
+        {stop: run(stop) for stop in vehicles.stops} for run in (vehicles.pull_out, vehicles.pull_in)
+    )
+    for chain in vehicles.chains:
+        if (
+            pull_out[chain[0].start_stop] + chain[-1].end - chain[0].start + pull_in[chain[-1].end_stop]
             > longest
-        ).blocks
-    return (task for task in tasks_of(cut_blocks(instance, blocks)) if task[-1].end - task[0].start > longest)
+        ):
+            tasks = tasks_of(instance.cutter.cut("", chain))
+            yield from (list[Trip](task) for task in tasks if task[-1].end - task[0].start > longest)
 
 
 class _Shortener:
@@ -139,8 +140,8 @@ class _Shortener:
                 break
             before, after = (instance.trips[trip] for trip in sorted((position, other)))
             if vehicles.may_link(before, after) and link_between(vehicles, before, after).legal:
-                ending = piece_ending(instance, before, after)
-                if not ending.pulls_in and ending.time - before.start <= self._longest:
+                ending = instance.cutter.ending(before, after)
+                if ending.follower and ending.end - before.start <= self._longest:
                     found.append(other)
         return found
 
@@ -177,7 +178,7 @@ class _Shortener:
             if self._gives_up():
                 return trip.end
             if vehicles.may_link(trip, trips[later]) and link_between(vehicles, trip, trips[later]).legal:
-                end = min(end, piece_ending(self._instance, trip, trips[later]).time)
+                end = min(end, self._instance.cutter.ending(trip, trips[later]).end)
         return end
 
     def _gives_up(self) -> bool:
@@ -186,8 +187,14 @@ class _Shortener:
 
 
 def _excesses(instance: VehicleCrewInstance, task: Sequence[Trip]) -> list[Violation]:
-    broken = check_duty(instance.crew, "that", task).violations
-    return [violation for violation in broken if violation.rule.startswith("max_")]
+    """The upper limits that it passes even under the relaxed rules, as the type that suits it best."""
+    reports = judge_duty(
+        instance.book.relaxed, "that", [Piece(piece.id, piece.start, piece.end) for piece in task]
+    )
+    return min(
+        ([broken for broken in report.violations if broken.rule.startswith("max_")] for report in reports),
+        key=len,
+    )
 
 
 def _explained(instance: VehicleCrewInstance, task: Sequence[Trip]) -> str:

@@ -81,14 +81,14 @@ class BoundParams(NamedTuple):
     tightening_share: float = 0.7
     """The time share of one turn's bounds."""
     widths: tuple[int, int] = (60, 500)
-    """The labels that a node keeps when pricing for a bound: at first, and once the LP has converged."""
+    """The labels that a piece keeps when pricing for a bound: at first, and once the LP has converged."""
     settled_error: float = 0.01
     """The bound is left alone once the error is below this, and it is within `settled_gap` of its LP."""
     settled_gap: float = 2e-4
     kept_duals: int = 50
     """The latest Lagrangian bounds from which the exact model takes its duals."""
     collapse: float = 100
-    """The model starts afresh when the best plan, rid of a huge weight, is this many times cheaper."""
+    """The LP starts afresh when the best plan, rid of a huge weight, is this many times cheaper."""
 
 
 class DivingParams(NamedTuple):
@@ -113,8 +113,8 @@ class DivingParams(NamedTuple):
 class ClosingParams(NamedTuple):
     """The exact model."""
 
-    first_labels: int = 3000
-    """The labels that listing its duties may take. They double after each set of dives."""
+    first_listed: int = 1500
+    """How many duties may be listed for it. That doubles after each set of dives."""
     outright_share: float = 0.7
     """The time share of a solve over all duties."""
     time_share: float = 0.5

@@ -21,7 +21,7 @@ def greedy_plan(context: Context) -> Schedule:
     data = context.data
     bus = data.bus._replace(layover=np.maximum(data.bus.layover, data.relief))
     plan = one_duty_a_task(
-        data, greedy_blocks(bus, data.costs.per_vehicle) if context.free_blocks else data.kept
+        data, greedy_blocks(bus, data.costs.per_vehicle) if context.free_blocks else data.bus.next_trip
     )
     stay_with_buses(plan, context.params.search.greedy_penalty_weight * context.duty_cost)
     offer_plan(context, plan)

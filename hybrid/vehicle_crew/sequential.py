@@ -6,45 +6,79 @@ import numpy as np
 
 from ...core.arrays import IntArray
 from ...core.deadline import Deadline
-from ...core.errors import Infeasible
-from ...instances.crew.checker import check_duty
+from ...instances.duties import Piece
+from ...instances.duties.checker import check_duty
+from ...instances.duties.pieces import tasks_of
+from ...instances.duties.uncovered import coverage_of
 from ...instances.vehicle_crew.arrays import Schedule
-from ...instances.vehicle_crew.pieces import cut_blocks, tasks_of
-from ...instances.vehicle_crew.tasks import task_instance
-from ...instances.vehicles import VehicleSolution
-from ...instances.vehicles.arrays import VIA_DEPOT, bus_link, chains, successors
-from ...instances.vehicles.checker import check_vehicles
+from ...instances.vehicles.arrays import SETTLED, VIA_DEPOT, BusData, bus_link, chains
 from .context import Context
+from .cutting import cut_duties
 from .flows import Flows
 
 
 def plan_in_sequence(context: Context, deadline: Deadline, method: str = "hybrid") -> Schedule | None:
-    """The plan may break a rule on lines within a task. None if no duties were found."""
+    """None if no duties were found."""
     if not context.free_blocks:
-        return _cut_duties(context, context.data.kept, deadline, method)
-    found = _cut_duties(context, _drivable_blocks(context, deadline), deadline, method)
+        return cut_duties(context, context.data.bus.next_trip, deadline, method)
+    bus = _with_needed_blocks(context)
+    found = cut_duties(context, _drivable_blocks(context, bus, deadline), deadline, method)
     if found is None and not deadline.expired():
         context.run.note("No duties were found on the optimal blocks, so every trip got time for a relief.")
-        flows = context.flows_with(np.maximum(context.data.bus.layover, context.data.relief))
-        found = _cut_duties(context, _blocks(context, flows), deadline, method)
+        flows = context.flows_of(bus._replace(layover=np.maximum(bus.layover, context.data.relief)))
+        found = cut_duties(
+            context, _with_drivable_tasks(context, bus, _blocks(context, flows)), deadline, method
+        )
     return found
 
 
-def _drivable_blocks(context: Context, deadline: Deadline) -> IntArray:
+def _with_needed_blocks(context: Context) -> BusData:
+    """The buses' data, in which the blocks that some duties need are settled."""
+    bus = context.data.bus
+    if not (needed := context.instance.needed_blocks):
+        return bus
+    mode, following, previous = bus.mode.copy(), bus.next_trip.copy(), bus.previous_trip.copy()
+    for block in needed:
+        mode[block], following[block[:-1]], previous[block[1:]] = SETTLED, block[1:], block[:-1]
+    return bus._replace(mode=mode, next_trip=following, previous_trip=previous)
+
+
+def _drivable_blocks(context: Context, bus: BusData, deadline: Deadline) -> IntArray:
     """Optimal blocks, but for the layovers that tasks too long for one driver need."""
-    data, params = context.data, context.params.sequential
-    part = deadline.part(params.blocks_share)
-    layover, following = data.bus.layover.copy(), _blocks(context, context.flows)
-    for round_ in range(1, params.relief_rounds + 1):
-        if not (cuts := _reliefs_needed(context, following)):
+    params, relief = context.params.sequential, context.data.relief
+    part, layover = deadline.part(params.blocks_share), bus.layover.copy()
+    following = _blocks(context, context.flows if bus is context.data.bus else context.flows_of(bus))
+    for _ in range(params.relief_rounds - 1):
+        cuts = _reliefs_needed(context, bus, following)
+        if part.expired() or not (layover[cuts] < relief[cuts]).any():
             break
-        if round_ == params.relief_rounds or part.expired():
-            # Out of time to chain the trips again: a new bus takes over at each cut.
-            following[cuts] = -1
-            break
-        layover[cuts] = np.maximum(layover, data.relief)[cuts]
-        following = _blocks(context, context.flows_with(layover))
-    return following
+        layover[cuts] = np.maximum(layover, relief)[cuts]
+        following = _blocks(context, context.flows_of(bus._replace(layover=layover)))
+    return _with_drivable_tasks(context, bus, following)
+
+
+def _with_drivable_tasks(context: Context, bus: BusData, following: IntArray) -> IntArray:
+    """A new bus takes over wherever a task is still too long, or has empty runs that no duty has room for."""
+    index, book = context.instance.vehicles.index, context.instance.book
+    while True:
+        if not (cuts := _reliefs_needed(context, bus, following)):
+            pieces = sorted(_pieces(context, following), key=lambda piece: (piece.start, index[piece.id]))
+            hopeless = {
+                index[piece.id] for task in coverage_of(book, pieces).uncovered for piece in task.pieces
+            }
+            links = np.flatnonzero((following >= 0) & (bus.next_trip < 0)).tolist()
+            if not (cuts := [trip for trip in links if not hopeless.isdisjoint((trip, following[trip]))]):
+                return following
+        following[cuts] = -1
+
+
+def _pieces(context: Context, following: IntArray) -> list[Piece]:
+    trips, cutter = context.instance.trips, context.instance.cutter
+    return [
+        piece
+        for block in chains(following)
+        for piece in cutter.cut(str(block[0]), [trips[trip] for trip in block])
+    ]
 
 
 def _blocks(context: Context, flows: Flows) -> IntArray:
@@ -58,54 +92,33 @@ def _blocks(context: Context, flows: Flows) -> IntArray:
         following = flows.any_fleet.following.copy()
     if costs.excess_block > costs.per_vehicle:
         linked = np.flatnonzero(following >= 0).tolist()
+        linked = [trip for trip in linked if bus.next_trip[trip] < 0]
         returns = [trip for trip in linked if bus_link(bus, trip, following[trip])[0] == VIA_DEPOT]
         returns.sort(key=lambda trip: bool(bus.line[trip] != bus.line[following[trip]]))
         following[returns[costs.block_cap :]] = -1
     return following
 
 
-def _reliefs_needed(context: Context, following: IntArray) -> list[int]:
+def _reliefs_needed(context: Context, bus: BusData, following: IntArray) -> list[int]:
     """Trips that cut each task that no driver may work into even parts, of about a normal day at most.
 
-    No cut parts a link that the timetable states.
+    No cut parts a link that is stated or settled.
     """
-    instance, limits, cuts = context.instance, context.data.duty.limits, []
-    params = context.params.sequential
-    day = max(context.data.duty.weights.guaranteed, params.work_fill * limits.max_work) - limits.signing
-    longest = max(1.0, min(params.stretch_fill * limits.max_stretch, day))
-    for task in tasks_of(cut_blocks(instance, instance.vehicles.solution(chains(following)).blocks)):
-        ends = {piece.id: piece.end for piece in task[:-1] if piece.id not in instance.vehicles.next_trips}
-        broken = check_duty(instance.crew, "", task).violations if ends else []
+    instance, types, params, cuts = context.instance, context.data.duty.types, context.params.sequential, []
+    day = np.maximum(types["guaranteed_pay"], params.work_fill * types["max_work"]) - types["signing"]
+    stretch = np.minimum(types["max_continuous_driving"], types["max_continuous_work"] - types["signing"])
+    longest, index = (
+        max(1.0, float(np.minimum(params.stretch_fill * stretch, day).max())),
+        instance.vehicles.index,
+    )
+    for task in tasks_of(_pieces(context, following)):
+        ends = {piece.id: piece.end for piece in task[:-1] if bus.next_trip[index[piece.id]] < 0}
+        broken = check_duty(instance.book, "", task).violations if ends else []
         after = {violation.ids[1] for violation in broken if violation.rule == "change_line"} & ends.keys()
         length = task[-1].end - task[0].start
         if any(violation.rule.startswith("max_") for violation in broken):
             parts = max(2, math.ceil(length / longest))
             for time in np.linspace(task[0].start, task[-1].end, parts + 1)[1:-1]:
                 after.add(min(ends, key=lambda trip, ends=ends, time=time: abs(ends[trip] - time)))
-        cuts += [instance.vehicles.index[trip] for trip in after]
+        cuts += sorted(index[trip] for trip in after)
     return cuts
-
-
-def _cut_duties(context: Context, following: IntArray, deadline: Deadline, method: str) -> Schedule | None:
-    instance, run = context.instance, context.run
-    blocks = instance.solution(chains(following), []).blocks
-    tasks = task_instance(instance, blocks)
-    stage = run.stage(tasks, deadline.part())
-    stage.execute(method)
-    run.out_of_iterations |= stage.out_of_iterations
-    # With breaks of no length, a task's own trips have breaks between them, which `crew` does not see.
-    if not context.free_blocks and round(60 * instance.rules.duty.min_break) > 0:
-        if stage.infeasible:
-            raise Infeasible(
-                f"the blocks cannot be kept. With each task named after its first trip, {stage.infeasible}"
-            )
-        buses, costs = (
-            check_vehicles(instance.vehicles, VehicleSolution(blocks=blocks)),
-            context.data.costs,
-        )
-        returns = max(0, buses.breakdown["depot_returns"] - costs.block_cap)
-        bound = buses.values["cost"] + costs.per_vehicle * len(blocks) + costs.excess_block * returns
-        run.raise_bound(
-            "cost", bound + costs.crew_weight * stage.bound("cost"), stage.objectives()[0].bound_source
-        )
-    return stage.best and Schedule(following, successors(tasks.duties(stage.best), context.trips))

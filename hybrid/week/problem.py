@@ -7,21 +7,24 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ...core.errors import InputError
+from ...instances.duties.locks import read_locks
 from ...instances.fields import Settings, validated
 from ...instances.roster import RosterInstance, roster_from_duties
 from ...instances.rules import Rules, RulesSource, read_options_and_rules
 from ...instances.rules.roster import is_time_zone
 from ...instances.text import stated_encoding
-from ...instances.timetable.options import Date, TimetableOptions
+from ...instances.timetable.options import Date, JointOptions
 from ...instances.timetable.timetable import listed
 from ...instances.timetable.week import WeekSource, dates_from, listed_sources, read_week
 from ...instances.vehicle_crew import VehicleCrewInstance
+from ...instances.vehicles.settled import read_locked_blocks
 from ..result import Result
 
 _NO_SERVICE = "no service"
 
 
-class _Options(TimetableOptions):
+class _Options(JointOptions):
     drivers: Any = None
     """The list of named drivers, for the roster."""
 
@@ -48,7 +51,7 @@ class WeekProblem:
         self.week = read_week(
             source, validated(_Choice, {"week": week}, "--week").week or start, self._options
         )
-        self.days = {day.name: VehicleCrewInstance(day.timetable, self._rules) for day in self.week.days}
+        self.days = self._instances()
         self.dates = dates_from(start or self.week.monday, 7 * self._rules.roster.weeks)
         """The roster's."""
         given = (*listed_sources(source), rules, *settings.values())
@@ -65,6 +68,28 @@ class WeekProblem:
                     f'agency.txt has "{zone}" for agency_timezone, which is no time zone. '
                     "--set time_zone= names one."
                 )
+
+    def _instances(self) -> dict[str, VehicleCrewInstance]:
+        """A locked duty or block belongs to each day that has all of its trips."""
+        options, days, used = self._options, {}, set[tuple[str, str]]()
+        duties, blocks = (), ()
+        for day in self.week.days:
+            duties, blocks = (
+                read_locks(options.locked_duties, day.timetable),
+                read_locked_blocks(options.locked_blocks, day.timetable),
+            )
+            ids = {trip.id for trip in day.timetable.trips}
+            own_duties = tuple(lock for lock in duties if ids.issuperset(lock.pieces))
+            own_blocks = tuple(lock for lock in blocks if ids.issuperset(lock.trips))
+            used |= {("duty", lock.id) for lock in own_duties} | {("block", lock.id) for lock in own_blocks}
+            days[day.name] = VehicleCrewInstance(day.timetable, self._rules, own_duties, own_blocks)
+        for key, noun, locks in (("locked_duties", "duty", duties), ("locked_blocks", "block", blocks)):
+            if strays := [lock.id for lock in locks if (noun, lock.id) not in used]:
+                raise InputError(
+                    f"{key}: no day of this week has all the trips of {noun} {listed(strays)}. "
+                    f"Correct its trips, and give each {noun} an id that no other day's has."
+                )
+        return days
 
     def roster(self, results: Mapping[str, Result]) -> RosterInstance:
         """The roster of the days' duties, on the dates on which each day really runs."""

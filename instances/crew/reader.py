@@ -1,44 +1,78 @@
-"""Crew instances from timetables and from OR-Library files."""
+"""Crew instances from timetables, and from the files of the OR-Library and Austrian benchmarks."""
 
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from ...core.errors import InputError
+from ..duties.locks import read_locks
 from ..rules import Rules, RulesSource, read_options_and_rules
-from ..rules.duty import DutyCosts, DutyRules
-from ..text import read_text
-from ..timetable import Timetable, TimetableOptions, Trip, generate_timetable, read_timetable
+from ..rules.duty import DutyRules
+from ..rules.duty_cost import DutyCosts
+from ..text import read_json, read_text
+from ..timetable import Timetable, Trip, generate_timetable, read_timetable
+from ..timetable.options import DriverOptions
+from ..timetable.reader import with_places
+from .austrian import is_austrian, read_austrian
 from .instance import CrewInstance
 
 MAX_ORLIB_TASKS = 5_000
 _NO_SPAN_LIMIT = 100_000
 """Longer than any span of an OR-Library file, and the most that a rule takes."""
-_SECTIONS = ("duty", "duty_cost", "travel")
+_SECTIONS = ("duty", "duty_cost", "travel", "vehicle.depot", "vehicle.pull_out")
+_PEEK, _BEFORE_TEXT = 256, b" \t\r\n\0\xef\xbb\xbf\xff\xfe"
+"""So many bytes show how a file begins, once these are passed: spaces and byte order marks."""
 _ORLIB_HEADER = re.compile(r"\s*\d+[ \t]+\d+[ \t]*(\n|$)")
 
 
-class CrewOptions(TimetableOptions):
+class CrewOptions(DriverOptions):
     crews: int | None = Field(None, ge=0, le=1_000_000)
     """The exact number of duties."""
 
 
 def read_crew(source: Any, rules: RulesSource, settings: Mapping[str, Any]) -> CrewInstance:
-    if (text := _orlib_text(source)) is not None:
+    successions = None
+    if (document := _json_document(source)) is not None:
+        options, chosen = read_options_and_rules(CrewOptions, rules or "austria", settings, _SECTIONS)
+        timetable, chosen = read_austrian(Path(source), document, chosen)
+        timetable = with_places(timetable, options)
+    elif (text := _orlib_text(source)) is not None:
         timetable, successions, own_rules = _parse_orlib(Path(source), text)
         options, chosen = read_options_and_rules(CrewOptions, rules or own_rules, settings, _SECTIONS)
-        return CrewInstance(timetable, chosen, options.crews, successions)
-    options, chosen = read_options_and_rules(CrewOptions, rules, settings, _SECTIONS)
-    return CrewInstance(read_timetable(source, options), chosen, options.crews)
+    else:
+        options, chosen = read_options_and_rules(CrewOptions, rules, settings, _SECTIONS)
+        timetable = read_timetable(source, options)
+    locks = read_locks(options.locked_duties, timetable)
+    return CrewInstance(timetable, chosen, options.crews, successions, locks=locks)
 
 
 def generate_crew(size: int, seed: int, rules: RulesSource, settings: Mapping[str, Any]) -> CrewInstance:
     options, chosen = read_options_and_rules(CrewOptions, rules, settings, _SECTIONS)
     return CrewInstance(generate_timetable(size, seed), chosen, options.crews)
+
+
+def _json_document(source: Any) -> Any:
+    """The Austrian benchmark's document, if the file is JSON whatever its name. None if it is not."""
+    if not isinstance(source, str | os.PathLike) or not (path := Path(source)).is_file():
+        return None
+    with suppress(OSError), path.open("rb") as file:
+        if file.read(_PEEK).lstrip(_BEFORE_TEXT).startswith(b"{"):
+            return _austrian(path, read_json(path))
+    return None
+
+
+def _austrian(path: Path, document: Any) -> Any:
+    if not is_austrian(document):
+        raise InputError(
+            f'{path.name}: this JSON has no "legs", so it is not a file of the Austrian benchmark. '
+            "Give that, a timetable or a GTFS feed."
+        )
+    return document
 
 
 def _orlib_text(source: Any) -> str | None:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pydantic import Field
+
 from ...core.errors import InputError
 from ..base import Solution
 from ..clock import DAY, parse_time
@@ -51,6 +53,7 @@ class _Event(Solution):
 class _PlannedDuty(Solution):
     id: str
     events: tuple[_Event, ...]
+    unpaid_meal_minutes: float = Field(0, ge=0, le=100_000)
 
 
 class _Plan(Solution):
@@ -157,15 +160,21 @@ def _planned(document: Any, source: str, rules: Rules) -> list[Listed]:
         if not duty.events:
             raise InputError(f"{source}: duty {duty.id} has no events. Give the result as it was written.")
         events = [(event.event, event.start_time, event.end_time, source) for event in duty.events]
-        listed.append(Listed("", _from_events(duty.id, events, rules), source))
+        listed.append(Listed("", _from_events(duty.id, events, rules, duty.unpaid_meal_minutes), source))
     return listed
 
 
-def _from_events(name: str, events: Iterable[tuple[str, str, str, str]], rules: Rules) -> Duty:
+def _from_events(
+    name: str, events: Iterable[tuple[str, str, str, str]], rules: Rules, unpaid_meal: float = 0
+) -> Duty:
     """`events` are (kind, start, end, place). They tile the duty, so its work is the spread less splits."""
     timed = [(plain(kind), *_times(start, end, name, place)) for kind, start, end, place in events]
     start, end = min(event[1] for event in timed), max(event[2] for event in timed)
     unpaid = sum(until - since for kind, since, until in timed if kind == "split")
     return Duty(
-        name, start, end, max(0, end - start - unpaid), "split" if unpaid else kind_of(start, 0, rules)
+        name,
+        start,
+        end,
+        max(0, end - start - unpaid - round(60 * unpaid_meal)),
+        "split" if unpaid else kind_of(start, 0, rules),
     )

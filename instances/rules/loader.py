@@ -10,9 +10,11 @@ from typing import Any, TypeAlias, get_args
 from ...core.errors import InputError, suggest
 from ..fields import Model, validated
 from ..text import read_text
+from .duty_types import DutyType
 from .schema import Rules
 
-PRESETS = ("generic", "porto-alegre", "belo-horizonte")
+PRESETS = ("generic", "agency", "austria", "porto-alegre", "belo-horizonte")
+_TYPES = "duty_types"
 RulesSource: TypeAlias = "str | os.PathLike[str] | Rules | None"
 Sections: TypeAlias = dict[str, Any]
 
@@ -52,8 +54,7 @@ def _load(
         values, origin = _file(Path(source)), Path(source).name
     rules = validated(Rules, _with_nones(values), origin)
     for key, value in settings.items():
-        section, name = _locate(key, sections, options)
-        values = _merged(values, {section: {name: _literal(value)}})
+        values = _merged(values, _change(key, _literal(value), sections, options))
     return validated(Rules, _with_nones(values), "--set") if settings else rules
 
 
@@ -88,8 +89,20 @@ def _fields(section: str) -> dict[str, Any]:
     return getattr(Rules.model_fields[section].annotation, "model_fields", {})
 
 
+def _change(key: str, value: Any, sections: Sequence[str], options: Sequence[str]) -> Sections:
+    """One setting as a part of a rule file. The path of a type's key is duty_types.NAME.KEY."""
+    if key.partition(".")[0] == _TYPES and "duty" in sections:
+        for name in reversed(key.split(".", 2)):
+            value = {name: value}
+        return value
+    section, name = _locate(key, sections, options)
+    return {section: {name: value}}
+
+
 def _locate(key: str, sections: Sequence[str], options: Sequence[str]) -> tuple[str, str]:
-    known = [(section, name) for section in sections for name in _fields(section)]
+    """`sections` may also name single keys, as `section.key`."""
+    parts = [section.partition(".") for section in sections]
+    known = [(section, name) for section, _, only in parts for name in ([only] if only else _fields(section))]
     found = [(section, name) for section, name in known if key in (name, f"{section}.{name}")]
     if len(found) > 1:
         choices = " or ".join(f"{section}.{name}" for section, name in found)
@@ -108,25 +121,30 @@ def _literal(value: Any) -> Any:
     return value
 
 
-def _merged(base: Sections, changes: Sections) -> Sections:
+def _merged(base: Sections, changes: Sections, depth: int = 1) -> Sections:
+    """Sections are merged key by key, and so is each type of duty. Any other table is one value."""
     both = {
-        section: base[section] | values
-        for section, values in changes.items()
-        if isinstance(values, dict) and isinstance(base.get(section), dict)
+        name: _merged(base[name], values, depth - (name != _TYPES))
+        for name, values in changes.items()
+        if depth and isinstance(values, dict) and isinstance(base.get(name), dict)
     }
     return base | changes | both
 
 
 def _with_nones(values: Sections) -> Sections:
-    """TOML has no null, so "none" stands for it wherever a key may be unset."""
+    """TOML has no null, so "none" stands for it wherever a key may be unset. It also removes duty types."""
 
-    def converted(section: str, key: str, value: Any) -> Any:
-        field = _fields(section).get(key) if section in Rules.model_fields else None
-        return None if value == "none" and field and type(None) in get_args(field.annotation) else value
+    def converted(keys: Any, fields: Mapping[str, Any]) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        optional = {key for key, field in fields.items() if type(None) in get_args(field.annotation)}
+        return {key: None if value == "none" and key in optional else value for key, value in keys.items()}
 
-    return {
-        section: {key: converted(section, key, value) for key, value in keys.items()}
-        if isinstance(keys, dict)
-        else keys
+    sections = {
+        section: converted(keys, _fields(section) if section in Rules.model_fields else {})
         for section, keys in values.items()
     }
+    if isinstance(types := {} if sections.get(_TYPES) == "none" else sections.get(_TYPES), dict):
+        kept = {name: keys for name, keys in types.items() if keys != "none"}
+        sections[_TYPES] = {name: converted(keys, DutyType.model_fields) for name, keys in kept.items()}
+    return sections

@@ -1,9 +1,13 @@
 """Rules as a commented TOML file that reads back the same."""
 
 import json
+import re
 import textwrap
+from collections.abc import Iterator
 from typing import Any
 
+from ..fields import Settings
+from .duty_types import DutyType
 from .schema import Rules
 
 
@@ -15,10 +19,22 @@ def rules_text(rules: Rules) -> str:
     ]
     for section, values in rules.model_dump(mode="json").items():
         lines += ["", *_comment(Rules.model_fields[section].description), f"[{section}]"]
-        fields = type(getattr(rules, section)).model_fields
-        for key, value in values.items():
-            lines += [*_comment(fields[key].description), f"{key} = {_toml(value)}"]
+        if section != "duty_types":
+            lines += _keys(values, type(getattr(rules, section)))
+            continue
+        for name, keys in values.items():
+            lines += ["", f"[{section}.{_key(name)}]", *_keys(keys, DutyType)]
     return "\n".join(lines) + "\n"
+
+
+def _keys(values: dict[str, Any], section: type[Settings]) -> Iterator[str]:
+    for key, value in values.items():
+        yield from _comment(section.model_fields[key].description)
+        yield f"{key} = {_toml(value)}"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z_][\w-]*", name, re.ASCII) else _toml(name)
 
 
 def _comment(text: str | None) -> list[str]:
@@ -29,10 +45,8 @@ def _toml(value: Any) -> str:
     if value is None:
         return '"none"'
     if isinstance(value, dict):
-        pairs = (
-            f"{key if key.isidentifier() else _toml(key)} = {_toml(item)}" for key, item in value.items()
-        )
-        return "{ " + ", ".join(pairs) + " }"
+        pairs = ", ".join(f"{_key(key)} = {_toml(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_toml, value)) + "]"
     if isinstance(value, float) and value.is_integer():

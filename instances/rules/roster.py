@@ -13,7 +13,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ..clock import parse_time
 from ..fields import Settings
-from .duty import Minutes, Weight
+from .units import Minutes, Weight
 
 _NEVER = 10**15
 """People write a huge limit for none."""

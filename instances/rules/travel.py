@@ -11,4 +11,8 @@ class TravelRules(Settings):
     detour: float = Field(default=1.3, ge=1, le=100)
     """Road distance over great-circle distance."""
     speed_kmh: float = Field(default=25, ge=0.1)
-    """Speed of a bus out of service, and of a driver who changes place."""
+    """Speed of a bus out of service."""
+    speed_from_trips: bool = False
+    """Whether a long run is faster than that, by as much as the timetable's own quickest trips suggest."""
+    driver_speed_kmh: float | None = Field(default=None, ge=0.1)
+    """Speed of a driver without a bus, such as 5 on foot. With "none", that of an empty bus."""

@@ -1,19 +1,38 @@
 """The rules and costs of one bus's day, and of planning buses and drivers together."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, PlainValidator, field_validator
 
 from ..clock import parse_time
 from ..fields import Settings
-from .duty import Minutes, Weight
+from .units import Minutes, Weight
 
 Share = Annotated[float, Field(ge=0, le=1000)]
+_LAYOVER = re.compile(r"([0-9]{1,3}(?:\.[0-9]+)?) ?(%?)")
+
+
+def _as_layover(value: Any) -> float | str:
+    if not (found := _LAYOVER.fullmatch(str(value).strip())):
+        raise ValueError('Write minutes under 1,000, such as 6, or a share of the trip, such as "10%"')
+    return f"{found[1]}%" if found[2] else float(found[1])
+
+
+Layover = Annotated[float | str, PlainValidator(_as_layover)]
 
 
 class VehicleRules(Settings):
     min_layover: Minutes = 0
     """Least time that a bus stands before its next trip."""
+    layover_share: Annotated[float, Field(ge=0, le=10)] = 0
+    """The same as a share of the trip that it has just worked, such as 0.1. The longer of the two applies."""
+    layover_by_route: dict[str, Layover] = Field(default={})
+    """In place of both, after trips of these routes: minutes or a share, such as { 4 = 6, 12 = "10%" }."""
+    layover_by_stop: dict[str, Layover] = Field(default={})
+    """The same after a trip that ends at these stop ids. If its route is listed too, the longer applies."""
+    change_layover: Minutes = 0
+    """Least layover when a bus changes route, or has run empty from another terminal."""
     depot: str | None = Field(default=None, min_length=1)
     """The id or name of the stop where buses are kept. With "none": a place called depot, else the centre of
     the terminals."""
@@ -55,7 +74,9 @@ class VehicleCosts(Settings):
 
 class VehicleCrewRules(Settings):
     keep_blocks: bool = False
-    """Whether the blocks are those of the timetable's block_id, so that only the duties are planned."""
+    """Whether the timetable's block_ids are kept as facts. Trips without one get blocks of ours."""
+    blocks_share_buses: bool = False
+    """Whether a kept block may take the bus of one that has been back at the depot for min_depot_stay."""
     per_vehicle: Weight = 300
     """The cost of each bus."""
     crew_weight: Weight = 1

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from .feed_routes import FeedRoutes
 from .links import DayLinks, Departure, Link, read_links
 from .modes import BUS
 from .places import positions
+from .reliefs import Call, cut_trips
 from .services import SATURDAY, Calendar, day_and_date
 from .stop_times import Span, TripEnds, read_trip_ends
 from .timetable import MAX_TRIPS, Timetable, Trip, counted, listed
@@ -36,9 +37,15 @@ class Feed:
     """The trips of the routes that `FeedRoutes` takes. stop_times.txt is read once, when first needed."""
 
     def __init__(
-        self, path: Path, routes: Sequence[str] = (), modes: Sequence[str] = (), agencies: Sequence[str] = ()
+        self,
+        path: Path,
+        routes: Sequence[str] = (),
+        modes: Sequence[str] = (),
+        agencies: Sequence[str] = (),
+        relief_points: Container[str] = (),
     ) -> None:
-        self.files = FeedFiles(path)
+        """Its timetables' trips are cut where they pass one of the `relief_points`."""
+        self.files, self._relief_points = FeedFiles(path), relief_points
         self.name = self.files.label if path.is_dir() else path.stem
         self.calendar = Calendar(self.files)
         self.routes = FeedRoutes(self.files, routes, modes, agencies)
@@ -98,6 +105,15 @@ class Feed:
             *links.assumptions(),
         )
         stops = {name: stop for name, stop in self.stops.items() if stop}
+        calls = {
+            run.trip.id: [
+                Call(time + run.leaves - spans[trip].leaves, stop)
+                for time, stop in self._ends.relief_calls(trip, spans[trip].leaves)
+            ]
+            for trip in self._ends.at_reliefs.keys() & departures.keys()
+            for run in departures[trip]
+        }
+        trips = cut_trips(trips, calls) if calls else trips
         return Timetable(self.name, trips, stops, assumptions=said, feed_terminals=self._ends.terminals())
 
     def span(self, trip: str) -> Span | None:
@@ -131,7 +147,7 @@ class Feed:
 
     @cached_property
     def _ends(self) -> TripEnds:
-        return read_trip_ends(self.files, self._taken, self.stops)
+        return read_trip_ends(self.files, self._taken, self.stops, self._relief_points)
 
     def _count(self, trip: str) -> int:
         return sum(map(len, self._headways[trip])) if trip in self._headways else 1

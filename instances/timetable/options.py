@@ -34,7 +34,7 @@ def _as_table(value: Any) -> Any:
 
 Date = Annotated[datetime.date, BeforeValidator(_as_date)]
 _Words = Annotated[tuple[str, ...], BeforeValidator(_as_words)]
-_Table = Annotated[Any, AfterValidator(_as_table)]
+Table = Annotated[Any, AfterValidator(_as_table)]
 
 
 class TimetableOptions(Settings):
@@ -46,7 +46,25 @@ class TimetableOptions(Settings):
     """Take only these modes, by name or route_type, or "all". Default: a feed's buses, or a table's all."""
     agency: _Words = ()
     """Take only this agency's routes, by id or name."""
-    deadheads: _Table = None
+    deadheads: Table = None
     """A table of from_stop, to_stop and minutes."""
-    stops: _Table = None
+    stops: Table = None
     """A table of stop_id, stop_lat and stop_lon."""
+
+
+class BusOptions(TimetableOptions):
+    locked_blocks: Table = None
+    """A table of block_id and trip_id: blocks that are settled."""
+
+
+class DriverOptions(TimetableOptions):
+    relief_points: Table = None
+    """A table of stop_id and, optionally, breaks. Default: every terminal."""
+    driver_travel: Table = None
+    """A table of from_stop, to_stop and minutes, for a driver without a bus."""
+    locked_duties: Table = None
+    """A table of duty_id and trip_id: duties that are settled."""
+
+
+class JointOptions(BusOptions, DriverOptions):
+    """For buses and drivers together."""

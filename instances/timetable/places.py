@@ -41,7 +41,19 @@ def with_positions(timetable: Timetable, source: TableSource) -> Timetable:
 
 
 def with_deadheads(timetable: Timetable, source: TableSource) -> Timetable:
-    """Each row of the table holds for its own direction only."""
+    seconds, said = _travel_times(timetable, source, "the travel times")
+    return replace(timetable, deadheads=seconds, assumptions=(*timetable.assumptions, said))
+
+
+def with_driver_times(timetable: Timetable, source: TableSource) -> Timetable:
+    seconds, said = _travel_times(timetable, source, "the drivers' own travel times")
+    return replace(timetable, driver_times=seconds, assumptions=(*timetable.assumptions, said))
+
+
+def _travel_times(
+    timetable: Timetable, source: TableSource, what: str
+) -> tuple[dict[tuple[str, str], int], str]:
+    """Seconds by pair of stops, and a sentence on them. Each row holds for its own direction only."""
     table = read_table(source, _DEADHEAD_COLUMNS)
     seconds: dict[tuple[str, str], int] = {}
     for row in table.rows:
@@ -50,8 +62,8 @@ def with_deadheads(timetable: Timetable, source: TableSource) -> Timetable:
             raise row.error(f"minutes is {minutes:g}. Give a travel time from 0 to 1440.")
         if seconds.setdefault(pair, round(60 * minutes)) != round(60 * minutes):
             raise row.error(f"an earlier row gives another time from {pair[0]} to {pair[1]}. Keep one.")
-    said = f"{table.source} gives {len(seconds):,} of the travel times, each for one direction."
+    said = f"{table.source} gives {len(seconds):,} of {what}, each for one direction."
     strangers = {stop for pair in seconds for stop in pair} - timetable.terminals - set(timetable.stops)
     if strangers:
         said += f" It names places where no trip starts or ends: {listed(sorted(strangers))}."
-    return replace(timetable, deadheads=seconds, assumptions=(*timetable.assumptions, said))
+    return seconds, said

@@ -1,7 +1,7 @@
 """Reading a timetable from a table or a feed, and writing it as a table."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,8 +12,9 @@ from ..tables.headers import plain
 from .feed import Feed
 from .feed_files import is_feed
 from .modes import BUS, chosen_modes, mode_named
-from .options import TimetableOptions
-from .places import with_deadheads, with_positions
+from .options import DriverOptions, TimetableOptions
+from .places import with_deadheads, with_driver_times, with_positions
+from .reliefs import relief_stops, with_relief_points
 from .routes import chosen_routes, route_list
 from .timetable import MAX_TRIPS, Timetable, Trip, counted, listed
 
@@ -32,31 +33,48 @@ _OPTIONAL = (
 _COLUMNS = (Column("trip_id", ("trip", "id")), *(Column(name, (), False) for name in _OPTIONAL))
 
 
-def read_timetable(source: TableSource, options: TimetableOptions) -> Timetable:
-    """One day's trips from a GTFS feed (zip or folder), a CSV file, a workbook or a DataFrame."""
+def read_timetable(
+    source: TableSource, options: TimetableOptions, elsewhere: Collection[str] = ()
+) -> Timetable:
+    """One day's trips from a GTFS feed (zip or folder), a CSV file, a workbook or a DataFrame.
+
+    `elsewhere` are stops of other days, which the user's tables may name.
+    """
     if isinstance(source, str | os.PathLike) and is_feed(Path(source)):
-        return with_places(open_feed(Path(source), options).timetable(options.date), options)
+        feed = open_feed(Path(source), options)
+        return with_places(feed.timetable(options.date), options, feed.stops)
     if options.date is not None:
         raise InputError("--date chooses a day of a GTFS feed, and this timetable is a table. Leave it out.")
     if options.agency:
         raise InputError("agency chooses among a GTFS feed's, and this timetable is a table. Use --routes.")
     timetable = _from_table(source)
+    elsewhere = {*elsewhere, *timetable.terminals}
     timetable = _of_modes(timetable, options.modes) if options.modes else timetable
-    return with_places(_on_routes(timetable, options.routes) if options.routes else timetable, options)
+    timetable = _on_routes(timetable, options.routes) if options.routes else timetable
+    return with_places(timetable, options, elsewhere)
 
 
 def open_feed(path: Path, options: TimetableOptions) -> Feed:
-    return Feed(path, options.routes, options.modes, options.agency)
+    reliefs = relief_stops(options.relief_points) if isinstance(options, DriverOptions) else ()
+    return Feed(path, options.routes, options.modes, options.agency, reliefs)
 
 
-def with_places(timetable: Timetable, options: TimetableOptions) -> Timetable:
-    """The timetable with the user's own tables of stops and deadheads."""
+def with_places(
+    timetable: Timetable, options: TimetableOptions, elsewhere: Collection[str] = ()
+) -> Timetable:
+    """The timetable with the user's own tables of stops, travel times and relief points."""
     if options.stops is not None:
         timetable = with_positions(timetable, options.stops)
     if timetable.stops and (unplaced := sorted(timetable.terminals - set(timetable.stops))):
         said = f"These stops have no position, so only trips and deadheads link them: {listed(unplaced)}."
         timetable = replace(timetable, assumptions=(*timetable.assumptions, said))
-    return timetable if options.deadheads is None else with_deadheads(timetable, options.deadheads)
+    if options.deadheads is not None:
+        timetable = with_deadheads(timetable, options.deadheads)
+    if isinstance(options, DriverOptions) and options.driver_travel is not None:
+        timetable = with_driver_times(timetable, options.driver_travel)
+    if isinstance(options, DriverOptions) and options.relief_points is not None:
+        timetable = with_relief_points(timetable, options.relief_points, elsewhere)
+    return timetable
 
 
 def _on_routes(timetable: Timetable, wanted: Sequence[str]) -> Timetable:

@@ -45,6 +45,17 @@ class TripEnds:
     source: str
     others: set[str]
     """The ids of the trips that were not asked for."""
+    at_reliefs: dict[str, list[_Call]]
+    """Each trip's calls at relief points."""
+
+    def relief_calls(self, trip: str, leaves: int) -> list[tuple[int, str]]:
+        """When and where a trip that `leaves` then departs from a relief point. Untimed calls are out."""
+        between = (
+            call for call in self.at_reliefs.get(trip, ()) if self.first[trip] < call < self.last[trip]
+        )
+        rows = (self._row(call) for call in sorted(between) if call[2][3].strip() or call[2][4].strip())
+        timed = ((_times(row, f"trip {trip} calls at")[1], row.text("stop_id")) for row in rows)
+        return [(time + DAY * (time < leaves - DAY // 2), stop) for time, stop in timed]
 
     def span(self, trip: str) -> Span | None:
         """None for a trip that has fewer than two calls at fixed stops and times."""
@@ -101,8 +112,10 @@ class TripEnds:
         return Row(self.source, call[1], dict(zip(_COLUMNS, map(str.strip, call[2]), strict=True)))
 
 
-def read_trip_ends(files: FeedFiles, trips: Container[str], stops: Container[str]) -> TripEnds:
-    """One pass over stop_times.txt, which keeps two timed rows of each of `trips`, and those on demand."""
+def read_trip_ends(
+    files: FeedFiles, trips: Container[str], stops: Container[str], relief_points: Container[str]
+) -> TripEnds:
+    """One pass over stop_times.txt. Of `trips`, it keeps the ends, the reliefs and the calls on demand."""
     lines, source = files.lines(_FILE, _COLUMNS), f"{files.label}/{_FILE}"
     _, header = next(lines)
     wanted = itemgetter(*map(header.index, _COLUMNS))
@@ -111,6 +124,7 @@ def read_trip_ends(files: FeedFiles, trips: Container[str], stops: Container[str
     last: dict[str, _Call] = {}
     windows: dict[str, list[tuple[int, Row]]] = {}
     others: set[str] = set()
+    at_reliefs: dict[str, list[_Call]] = defaultdict(list)
     for line, row in lines:
         cells = wanted(row)
         trip = cells[0].strip()
@@ -125,6 +139,8 @@ def read_trip_ends(files: FeedFiles, trips: Container[str], stops: Container[str
             call = (int(cells[1]), line, cells)
         except ValueError:
             raise files.error(_FILE, line, f'stop_sequence is "{cells[1]}". Write a whole number.') from None
+        if stop in relief_points and not on_demand:
+            at_reliefs[trip].append(call)
         if on_demand:
             # Before GTFS had location_id, a zone's id stood in stop_id.
             named = dict(zip(header, map(str.strip, row), strict=True)) | {"stop_id": stop * (stop in stops)}
@@ -135,7 +151,8 @@ def read_trip_ends(files: FeedFiles, trips: Container[str], stops: Container[str
             last[trip] = call
         elif call[0] < first[trip][0]:
             first[trip] = call
-    return TripEnds(first, last, windows, _group_stops(files, stops) if windows else {}, source, others)
+    groups = _group_stops(files, stops) if windows else {}
+    return TripEnds(first, last, windows, groups, source, others, at_reliefs)
 
 
 def _group_stops(files: FeedFiles, stops: Container[str]) -> dict[str, str]:

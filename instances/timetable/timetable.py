@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from ...core.errors import InputError
 
 MAX_TRIPS = 50_000
 MAX_TERMINALS = 2_000
+PART_SIGN = "#"
+"""Between a trip's id and the number of one of its parts."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +26,7 @@ class Trip:
         block: The `block_id` that the timetable itself gives it.
         mode: The kind of vehicle, such as "tram". Empty for an ordinary bus. Modes never share a vehicle.
         next_trip: The id of the trip that the same vehicle must work next, or empty.
+        whole: Where relief points cut a trip into parts, the id of that trip. Otherwise empty.
     """
 
     id: str
@@ -34,6 +38,7 @@ class Trip:
     block: str = ""
     mode: str = ""
     next_trip: str = ""
+    whole: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +63,59 @@ class Timetable:
     assumptions: tuple[str, ...] = ()
     feed_terminals: frozenset[str] = frozenset()
     """Where the feed's trips start or end on any date, so that all its days can assume one depot."""
+    relief_points: Mapping[str, bool] | None = None
+    """The user's stops for reliefs, each with whether a break may be taken there. None for all terminals."""
+    driver_times: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    """The user's seconds from one stop to another, for a driver without a bus."""
+
+    @cached_property
+    def parts(self) -> Mapping[str, Sequence[Trip]]:
+        """By the id of each trip that relief points cut, its parts in order."""
+        parts: dict[str, list[Trip]] = {}
+        for part in sorted((trip for trip in self.trips if trip.whole), key=lambda trip: trip.start):
+            parts.setdefault(part.whole, []).append(part)
+        return parts
+
+    @cached_property
+    def whole_trips(self) -> Sequence[Trip]:
+        """The trips as they were before any was cut."""
+        wholes = {parts[0].id: whole for whole, parts in self.parts.items()}
+
+        def joined(first: Trip) -> Trip:
+            last = self.parts[first.whole][-1] if first.whole else first
+            ends = {"end": last.end, "end_stop": last.end_stop, "whole": ""}
+            following = wholes.get(last.next_trip, last.next_trip)
+            return replace(first, id=first.whole or first.id, next_trip=following, **ends)
+
+        if not wholes:
+            return self.trips
+        return [joined(trip) for trip in self.trips if not trip.whole or trip.id in wholes]
+
+    def expanded(self, ids: Iterable[str]) -> tuple[str, ...]:
+        """These trip ids, with the ids of its parts in place of a trip that is cut."""
+        if not self.parts:
+            return tuple(ids)
+        named = ([part.id for part in self.parts[id_]] if id_ in self.parts else [id_] for id_ in ids)
+        return tuple(id_ for some in named for id_ in some)
+
+    def wholes(self, ids: Iterable[str]) -> tuple[str, ...]:
+        """These trip ids, each once, with a trip's own id in place of any of its parts."""
+        return tuple(dict.fromkeys(self._whole_of.get(id_, id_) for id_ in ids))
+
+    @cached_property
+    def _whole_of(self) -> Mapping[str, str]:
+        return {part.id: part.whole for part in self.trips if part.whole}
+
+    def collapsed(self, ids: Sequence[str]) -> tuple[str, ...]:
+        """The inverse of `expanded`: a trip's own id stands for all of its parts in a row."""
+        found, position = [], 0
+        while position < len(ids):
+            whole = ids[position].rpartition(PART_SIGN)[0]
+            parts = [part.id for part in self.parts.get(whole, ())]
+            complete = bool(parts) and list(ids[position : position + len(parts)]) == parts
+            found.append(whole if complete else ids[position])
+            position += len(parts) if complete else 1
+        return tuple(found)
 
     @property
     def terminals(self) -> set[str]:

@@ -12,7 +12,7 @@ from ...core.errors import InputError, suggest
 from ..tables import TableSource
 from .feed import Feed
 from .feed_files import is_feed
-from .options import TimetableOptions
+from .options import DriverOptions, TimetableOptions
 from .reader import open_feed, read_timetable, with_places
 from .services import SATURDAY, WEEKDAYS, day_and_date
 from .timetable import Timetable
@@ -111,7 +111,7 @@ def _from_feed(feed: Feed, date: datetime.date | None, options: TimetableOptions
         ServiceDay(
             _name(dates, dates is usual),
             tuple(dates),
-            with_places(feed.timetable(dates[0]), options),
+            with_places(feed.timetable(dates[0]), options, feed.stops),
             services,
         )
         for services, dates in dates_of.items()
@@ -161,8 +161,13 @@ def _from_tables(
         dates_of.setdefault(name if name in tables or day.weekday() >= SATURDAY else "weekday", []).append(
             day
         )
+    stops = set()
+    if isinstance(options, DriverOptions) and options.relief_points is not None:
+        stops = {
+            stop for table in tables.values() for stop in read_timetable(table, TimetableOptions()).terminals
+        }
     days = [
-        ServiceDay(name, tuple(dates), read_timetable(tables[name], options))
+        ServiceDay(name, tuple(dates), read_timetable(tables[name], options, stops))
         for name, dates in dates_of.items()
         if name in tables
     ]

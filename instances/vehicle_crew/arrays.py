@@ -1,16 +1,14 @@
 """A vehicle-crew instance as arrays, for models and searches. Times are seconds."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import IntArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.jit import inlined
-from ..crew import CrewInstance
-from ..crew.arrays import DutyData, duty_data, restricted
-from ..timetable import Trip
-from ..vehicles.arrays import DIRECT, BusData, bus_data, deadhead_time, standing, successors
+from ..duties.arrays import FREE, DutyData, duty_data
+from ..duties.pieces import piece_of
+from ..vehicles.arrays import DIRECT, BusData, bus_data, deadhead_time, standing
 from .instance import VehicleCrewInstance
 
 
@@ -32,13 +30,24 @@ class PlanCosts(NamedTuple):
 class JointData(NamedTuple):
     bus: BusData
     duty: DutyData
-    """Of the bare trips. Its stops are *places*: the buses' stops in their order, `depot` and `aboard`."""
+    """Of the bare trips, with the locks. Its stops are *places*: the buses' stops in order, and `depot`."""
     relief: IntArray  # (trips,) least standing time for a relief after the trip
-    kept: IntArray  # (trips,) the bus's next trip or -1 where the blocks are kept; else empty
+    goes_on: BoolArray  # (trips,) whether it is a part that ends in the middle of its trip
+    allows_relief: BoolArray  # (places,)
+    new_bus: FloatArray  # (trips,) the price of the bus of a block that starts with the trip
     depot: int
-    aboard: int
-    """Where a piece ends that is tied to the next: no connection time applies there."""
     costs: PlanCosts
+
+
+class Ending(NamedTuple):
+    """How a trip's piece ends. `Piece` explains the fields."""
+
+    end: int
+    place: int
+    release: int
+    follower: int
+    tied: bool
+    seamless: bool
 
 
 class Schedule(NamedTuple):
@@ -49,7 +58,8 @@ class Schedule(NamedTuple):
 
 
 def joint_data(instance: VehicleCrewInstance) -> JointData:
-    bus, rules, stops = bus_data(instance.vehicles), instance.rules.vehicle_crew, len(instance.crew.stops)
+    vehicles, rules, trips = instance.vehicles, instance.rules.vehicle_crew, instance.trips
+    bus, places = bus_data(vehicles), [*vehicles.stops, vehicles.depot.name]
     costs = PlanCosts(
         float(rules.per_vehicle),
         float(rules.crew_weight),
@@ -58,30 +68,22 @@ def joint_data(instance: VehicleCrewInstance) -> JointData:
         instance.caps[1],
         float(rules.excess_split_duty),
     )
-    relief = np.array([instance.reliefs[trip.id] for trip in instance.trips], np.int64)
-    kept = successors(instance.kept_blocks or [], len(relief) * instance.keep_blocks)
-    return JointData(bus, _duty_data(instance, bus), relief, kept, stops, stops + 1, costs)
-
-
-def _duty_data(instance: VehicleCrewInstance, bus: BusData) -> DutyData:
-    """One more trip, at the depot and all day long, stretches the crew tables to the empty runs."""
-    depot = instance.vehicles.depot
-    opens = bus.start.min(initial=0) - bus.pull_out.max(initial=0) - 1
-    closes = bus.end.max(initial=0) + bus.pull_in.max(initial=0)
-    day = Trip("", int(opens), int(closes), depot.name, depot.name)
-    crew = CrewInstance(replace(depot.timetable, trips=(day, *instance.trips)), instance.rules, in_order=True)
-    data = restricted(duty_data(crew), np.arange(len(instance.trips)) + 1)
-    number = {stop: position for position, stop in enumerate(crew.stops)}
-    places = [number[stop] for stop in (*instance.crew.stops, depot.name)]
-    least_gap, apart = (
-        np.pad(table[np.ix_(places, places)], (0, 1)) for table in (data.least_gap, data.apart)
+    longest_pull = int(max(bus.pull_out.max(initial=0), bus.pull_in.max(initial=0)))
+    duty = duty_data(
+        instance.book, [piece_of(trip) for trip in trips], instance.locked_duties, places, longest_pull
     )
-    return data._replace(
-        origin=bus.origin,
-        destination=bus.destination,
-        block=np.zeros_like(bus.line),
-        least_gap=np.ascontiguousarray(least_gap),
-        apart=np.ascontiguousarray(apart),
+    duty.pieces["origin"], duty.pieces["destination"], duty.pieces["block"] = bus.origin, bus.destination, 0
+    new_bus = np.full(len(trips), costs.per_vehicle)
+    new_bus[[vehicles.index[vehicles.settled_blocks[block][0].id] for block in instance.buses]] = 0
+    return JointData(
+        bus,
+        duty,
+        np.array([instance.reliefs[trip.id] for trip in trips], np.int64),
+        np.array([instance.cutter.goes_on(trip) for trip in trips], bool),
+        np.array([instance.book.allows_relief(place) for place in places], bool),
+        new_bus,
+        len(places) - 1,
+        costs,
     )
 
 
@@ -95,12 +97,19 @@ def piece_start(data: JointData, trip: int, way: int) -> tuple[int, int]:
 
 
 @inlined
-def piece_end(data: JointData, trip: int, following: int, way: int) -> tuple[int, int]:
-    """When and where a trip's piece ends, if the bus goes on to `following` this way."""
+def piece_end(data: JointData, trip: int, following: int, way: int) -> Ending:
+    """How a trip's piece ends, if the bus goes on to `following` this way."""
     bus, stop = data.bus, data.bus.destination[trip]
     if way != DIRECT:
-        return bus.end[trip] + bus.pull_in[stop], data.depot
+        end = bus.end[trip] + bus.pull_in[stop]
+        return Ending(end, data.depot, end, FREE + 0, False, False)
+    leaves, next_stop = bus.start[following], bus.origin[following]
     if standing(bus, trip, following) < data.relief[trip]:
-        return bus.start[following], data.aboard
-    moves = bus.deadhead[stop, bus.origin[following]] > 0
-    return bus.end[trip] + deadhead_time(bus, trip, following), bus.origin[following] if moves else stop
+        return Ending(leaves, next_stop, leaves, following, True, True)
+    end, place = (
+        bus.end[trip] + deadhead_time(bus, trip, following),
+        next_stop if bus.deadhead[stop, next_stop] else stop,
+    )
+    tied = not (data.allows_relief[place] or data.allows_relief[next_stop])
+    release = leaves if tied or data.duty.types[0].attend_vehicles else end
+    return Ending(end, place, release, following, tied, tied or data.goes_on[trip])

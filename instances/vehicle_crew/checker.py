@@ -3,77 +3,54 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 
 from ..base import Check, Violation, coverage_violations
 from ..clock import format_time
-from ..crew.checker import DutyReport, break_notes, check_duty
-from ..timetable import Trip
+from ..duties import Piece
+from ..duties.pieces import piece_of
+from ..duties.plan_checker import Draft, break_notes, judge_duties, type_counts
+from ..duties.plans import with_uncovered_explained
+from ..duties.report import DutyReport
 from ..vehicles import VehicleSolution
 from ..vehicles.checker import check_vehicles
 from .instance import VehicleCrewInstance, VehicleCrewSolution
-from .pieces import Pieces, cut_blocks
 
 
 def check_vehicle_crew(instance: VehicleCrewInstance, solution: VehicleCrewSolution) -> Check:
+    solution = instance.in_parts(solution)
     buses = check_vehicles(instance.vehicles, VehicleSolution(blocks=solution.blocks))
-    pieces = cut_blocks(instance, solution.blocks)
-    duties = duty_pieces(instance, solution, pieces)
-    reports = [judge_duty(instance, name, worked, pieces) for name, worked in duties if worked]
-    violations = [
-        *buses.violations,
-        *_changed_blocks(instance, solution),
-        *_driverless(instance, solution, pieces),
-        *_hasty_reliefs(instance, duties, pieces),
-        *(broken for report in reports for broken in report.violations),
-    ]
+    pieces = instance.cutter.cut_blocks(solution.blocks)
+    reports, broken = duty_reports(instance, solution, pieces)
+    covering = [*buses.violations, *_driverless(instance, solution, pieces)]
+    violations = [*dict.fromkeys(with_uncovered_explained(covering, instance.vehicles.aside)), *broken]
     breakdown = _breakdown(instance, buses, reports)
     cost = breakdown["vehicle_cost"] + instance.rules.vehicle_crew.crew_weight * breakdown["crew_cost"]
-    return Check({"cost": cost}, tuple(violations), breakdown, (*buses.notes, *break_notes(reports)))
+    return Check(
+        {"cost": cost}, tuple(violations), breakdown, (*buses.notes, *break_notes(instance.book, reports))
+    )
 
 
-def duty_pieces(
-    instance: VehicleCrewInstance, solution: VehicleCrewSolution, pieces: Pieces
-) -> list[tuple[str, list[Trip]]]:
-    """Each duty's name and pieces. A trip that is in no block stands for itself."""
-    duties = []
-    for number, (duty, indices) in enumerate(
+def duty_reports(
+    instance: VehicleCrewInstance, solution: VehicleCrewSolution, pieces: Mapping[str, Piece]
+) -> tuple[list[DutyReport], list[Violation]]:
+    """Each duty's report, if it has a known trip, and all violations. A trip in no block stands alone."""
+    drafts = []
+    for number, (duty, known) in enumerate(
         zip(solution.duties, instance.indices(solution)[1], strict=True), 1
     ):
-        trips = (instance.trips[trip] for trip in indices)
-        duties.append((duty.id or str(number), [pieces.by_trip.get(trip.id, trip) for trip in trips]))
-    return duties
-
-
-def judge_duty(
-    instance: VehicleCrewInstance, name: str, worked: Sequence[Trip], pieces: Pieces
-) -> DutyReport:
-    """The crew checker's report. Within a task the driver makes no connection, so none is too short."""
-    report = check_duty(instance.crew, name, worked)
-    report.violations = [
-        broken
-        for broken in report.violations
-        if broken.rule != "min_connection" or pieces.tied.get(broken.ids[1]) != broken.ids[2]
-    ]
-    return report
-
-
-def _changed_blocks(instance: VehicleCrewInstance, solution: VehicleCrewSolution) -> Iterator[Violation]:
-    if instance.kept_blocks is not None:
-        kept = set(map(tuple, instance.kept_blocks))
-        for block, trips in zip(solution.blocks, instance.indices(solution)[0], strict=True):
-            if tuple(trips) not in kept:
-                message = f"block {block.id} is not one of the timetable's blocks, which are to be kept"
-                yield Violation("keep_blocks", (block.id,), message)
+        trips = (instance.trips[trip] for trip in known)
+        worked = [pieces.get(trip.id) or piece_of(trip) for trip in trips]
+        drafts += [Draft(duty.id or str(number), worked, duty.type)] if worked else []
+    return judge_duties(instance.book, drafts, instance.locked_duties)
 
 
 def _driverless(
-    instance: VehicleCrewInstance, solution: VehicleCrewSolution, pieces: Pieces
+    instance: VehicleCrewInstance, solution: VehicleCrewSolution, pieces: Mapping[str, Piece]
 ) -> Iterator[Violation]:
     driven = (trip for duty in solution.duties for trip in duty.trips)
     for broken in coverage_violations("trip", instance.vehicles.index, driven):
         trip = broken.ids[0]
-        if broken.rule == "missing" and (piece := pieces.by_trip.get(trip)):
+        if broken.rule == "missing" and (piece := pieces.get(trip)):
             times = f"from {format_time(piece.start)} to {format_time(piece.end)}"
             message = f"bus {piece.block} moves {times} with no driver: trip {trip} is in no duty"
             yield Violation("no_driver", (piece.block, trip), message, (piece.end - piece.start) / 60)
@@ -84,29 +61,16 @@ def _driverless(
             yield Violation("empty", (duty.id or str(number),), f"duty {duty.id or number} has no trips")
 
 
-def _hasty_reliefs(
-    instance: VehicleCrewInstance, duties: Sequence[tuple[str, Sequence[Trip]]], pieces: Pieces
-) -> Iterator[Violation]:
-    for name, worked in duties:
-        following = {before.id: after.id for before, after in pairwise(worked)}
-        for piece in worked:
-            if (tied := pieces.tied.get(piece.id)) is not None and following.get(piece.id) != tied:
-                message = (
-                    f"duty {name} leaves bus {piece.block} between trips {piece.id} and {tied}, where "
-                    f"it stands for less than the {instance.reliefs[piece.id] / 60:g} minutes of a relief"
-                )
-                yield Violation("relief", (name, piece.id, tied), message)
-
-
 def _breakdown(
     instance: VehicleCrewInstance, buses: Check, reports: Sequence[DutyReport]
 ) -> Mapping[str, float]:
     """The rows of the paper's Tables 4 and 5, and each term of the two costs. Crew terms are not weighted."""
     rules, (block_cap, duty_cap) = instance.rules.vehicle_crew, instance.caps
-    split_duties = sum("split" in report.gaps for report in reports)
+    split_duties = sum(report.splits > 0 for report in reports)
     changes = sum((report.changes for report in reports), Counter[str]())
+    fleet = max(0, buses.values["vehicles"] - len(instance.buses))
     bus_costs = {
-        "fleet_cost": rules.per_vehicle * buses.values["vehicles"],
+        "fleet_cost": rules.per_vehicle * fleet,
         "excess_split_block_cost": rules.excess_split_block
         * max(0, buses.breakdown.get("depot_returns", 0) - block_cap),
     }
@@ -116,12 +80,14 @@ def _breakdown(
     }
     crew_costs["excess_split_duty_cost"] = rules.excess_split_duty * max(0, split_duties - duty_cap)
     return {
-        "vehicles": buses.values["vehicles"],
+        "vehicles": fleet,
         **buses.breakdown,
         **{term: cost for term, cost in bus_costs.items() if cost},
         "vehicle_cost": buses.values["cost"] + sum(bus_costs.values()),
         "duties": len(reports),
         "split_duties": split_duties,
+        **type_counts(instance.book, reports),
+        "travel_minutes": sum(report.travel for report in reports) / 60,
         "idle_minutes": sum(report.waiting + report.shortfall for report in reports) / 60,
         "overtime_minutes": sum(report.overtime for report in reports) / 60,
         **{f"{change}_changes": changes[change] for change in ("line", "place", "vehicle")},

@@ -1,89 +1,76 @@
 """Blocks and duties as results and files show them."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..crew import Duty
-from ..crew.checker import DutyReport
-from ..tables import Column, PlanSource, Records
-from ..timetable import Trip
-from ..timetable.events import Event, event_records, read_assignment
+from ..crew.output import read_duties
+from ..duties import Piece
+from ..duties.events import described_duty, duty_events, duty_records
+from ..duties.plans import described_uncovered, with_unique_names
+from ..duties.report import DutyReport
+from ..tables import PlanSource, Records
+from ..timetable.events import Event, event_records, with_whole_trips
 from ..vehicles.describe import block_events, described_days, read_blocks
-from .checker import duty_pieces, judge_duty
+from .checker import duty_reports
 from .instance import VehicleCrewInstance, VehicleCrewSolution
-from .pieces import Pieces, cut_blocks
 
 Days = dict[str, list[Event]]
 
 
-def plan_events(instance: VehicleCrewInstance, solution: VehicleCrewSolution) -> tuple[Days, Days]:
+class PlanDays(NamedTuple):
     """The day of each block and of each duty of a legal plan, by id."""
-    blocks, pieces = block_events(instance.vehicles, solution.blocks), cut_blocks(instance, solution.blocks)
-    driven = _by_piece(blocks, pieces)
-    bus_order = {pair for events in blocks.values() for pair in pairwise(e.trip for e in events if e.trip)}
-    duties = {
-        name: list(_duty_day(judge_duty(instance, name, worked, pieces), worked, driven, bus_order))
-        for name, worked in duty_pieces(instance, solution, pieces)
-    }
-    return blocks, duties
+
+    blocks: Days
+    duties: Days
+    reports: list[DutyReport]
 
 
-def _by_piece(blocks: Days, pieces: Pieces) -> Days:
+def plan_days(instance: VehicleCrewInstance, solution: VehicleCrewSolution) -> PlanDays:
+    solution = instance.in_parts(solution.model_copy(update={"duties": with_unique_names(solution.duties)}))
+    blocks, pieces = (
+        block_events(instance.vehicles, solution.blocks),
+        instance.cutter.cut_blocks(solution.blocks),
+    )
+    driven, (reports, _) = _by_piece(blocks, pieces), duty_reports(instance, solution, pieces)
+    duties = duty_events(instance.timetable, instance.book, reports, lambda piece: driven[piece.id])
+    return PlanDays(
+        {name: with_whole_trips(instance.timetable, day) for name, day in blocks.items()}, duties, reports
+    )
+
+
+def _by_piece(blocks: Days, pieces: Mapping[str, Piece]) -> Days:
     """The events that each trip's driver works."""
     driven: Days = {}
     for events in blocks.values():
         trip = ""
         for position, event in enumerate(events):
             trip = events[position + 1].trip if event.kind == "pull_out" else event.trip or trip
-            if event.kind not in ("wait", "split") or trip in pieces.tied:
+            if event.kind != "split" and event.end <= pieces[trip].end:
                 driven.setdefault(trip, []).append(event)
     return driven
 
 
-def _duty_day(
-    report: DutyReport,
-    worked: Sequence[Trip],
-    driven: Mapping[str, list[Event]],
-    bus_order: set[tuple[str, str]],
-) -> Iterator[Event]:
-    first, last = worked[0], worked[-1]
-    yield Event("sign_on", report.sign_on, first.start, first.start_stop, first.start_stop)
-    for position, piece in enumerate(worked):
-        events = driven[piece.id]
-        after = worked[position + 1] if piece is not last else None
-        if events[0].kind != "pull_out" and (
-            not position or (worked[position - 1].id, piece.id) not in bus_order
-        ):
-            yield Event(
-                "relief", piece.start, piece.start, piece.start_stop, piece.start_stop, block=piece.block
-            )
-        yield from events
-        if events[-1].kind != "pull_in" and (not after or (piece.id, after.id) not in bus_order):
-            yield Event("relief", piece.end, piece.end, piece.end_stop, piece.end_stop, block=piece.block)
-        if after and after.start > piece.end:
-            kind: Any = report.gaps[position]
-            yield Event(kind, piece.end, after.start, piece.end_stop, after.start_stop)
-    yield Event("sign_off", last.end, report.sign_off, last.end_stop, last.end_stop)
-
-
 def describe_vehicle_crew(instance: VehicleCrewInstance, solution: VehicleCrewSolution) -> dict[str, Any]:
-    blocks, duties = map(described_days, plan_events(instance, solution))
-    pieces = cut_blocks(instance, solution.blocks)
-    for duty, (name, worked) in zip(duties, duty_pieces(instance, solution, pieces), strict=True):
-        report = judge_duty(instance, name, worked, pieces)
-        duty |= {
-            "work_minutes": report.work / 60,
-            "driving_minutes": report.driving / 60,
-            "cost": report.cost,
-        }
-    return {"blocks": blocks, "duties": duties}
+    days, timetable = plan_days(instance, solution), instance.timetable
+    blocks = described_days(days.blocks)
+    for block in blocks if instance.buses else ():
+        block["bus"] = instance.buses.get(block["id"], block["id"])
+    duties = [described_duty(timetable, report, days.duties[report.name]) for report in days.reports]
+    aside = (
+        described_uncovered(timetable.wholes, instance.uncovered)
+        if instance.rules.duty.allow_uncovered
+        else {}
+    )
+    return {"blocks": blocks, "duties": duties, **aside}
 
 
 def vehicle_crew_files(instance: VehicleCrewInstance, solution: VehicleCrewSolution) -> dict[str, Records]:
-    blocks, duties = plan_events(instance, solution)
-    return {"duties.csv": event_records("duty_id", duties), "blocks.csv": event_records("block_id", blocks)}
+    days = plan_days(instance, solution)
+    return {
+        "duties.csv": duty_records(days.reports, days.duties),
+        "blocks.csv": event_records("block_id", days.blocks),
+    }
 
 
 def read_plan(instance: VehicleCrewInstance, path: PlanSource) -> VehicleCrewSolution:
@@ -91,8 +78,5 @@ def read_plan(instance: VehicleCrewInstance, path: PlanSource) -> VehicleCrewSol
     duties = blocks = path
     if isinstance(path, Path) and path.is_dir():
         duties, blocks = path / "duties.csv", path / "blocks.csv"
-    assigned = read_assignment(duties, Column("duty_id"))
-    return VehicleCrewSolution(
-        blocks=read_blocks(instance.vehicles, blocks).blocks,
-        duties=tuple(Duty(id=name, trips=tuple(trips)) for name, trips in assigned.items()),
-    )
+    assigned = read_duties(instance, duties).duties
+    return VehicleCrewSolution(blocks=read_blocks(instance.vehicles, blocks).blocks, duties=assigned)

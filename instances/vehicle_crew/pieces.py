@@ -1,78 +1,96 @@
 """What drivers work, once the blocks are known.
 
-A trip's *piece* is the trip with the pull-out before it and the deadhead or pull-in after it. Where the bus
-then stands too briefly for a relief, the piece lasts until the next trip and is *tied* to it. Pieces that are
-tied together form a *task*, which one driver works.
+A trip's *piece* is the trip with the pull-out before it and the deadhead or pull-in after it. Where no relief
+is possible after that, the piece is *tied* to the bus's next. Pieces that are tied together form a *task*.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from ..clock import DAY, parse_time
+from ..duties import Piece, Rulebook
+from ..duties.pieces import piece_of
 from ..timetable import Trip
-from ..vehicles import Block
+from ..vehicles import Block, VehicleInstance
 from ..vehicles.links import link_between
-from .instance import VehicleCrewInstance
-
-
-class Pieces(NamedTuple):
-    by_trip: Mapping[str, Trip]
-    """Each piece, under its trip's id and with its block."""
-    tied: Mapping[str, str]
-    """For a trip after which there is no relief, the bus's next."""
 
 
 class Ending(NamedTuple):
-    time: int
-    stop: str
-    pulls_in: bool = False
+    """The fields of a `Piece` that follow from what its bus does next."""
+
+    end: int
+    end_stop: str
+    follower: str = ""
+    attendance: int = 0
     tied: bool = False
+    seamless: bool = False
 
 
-def piece_ending(instance: VehicleCrewInstance, trip: Trip, following: Trip | None) -> Ending:
-    """How a trip's piece ends, if its bus works `following` next."""
-    vehicles = instance.vehicles
-    if following is None or (link := link_between(vehicles, trip, following)).via_depot:
-        return Ending(trip.end + vehicles.pull_in(trip.end_stop), vehicles.depot.name, pulls_in=True)
-    if link.legal and link.standing < instance.reliefs[trip.id]:
-        return Ending(following.start, following.start_stop, tied=True)
-    if link.legal and vehicles.travel.seconds(trip.end_stop, following.start_stop) != 0:
-        return Ending(trip.end + (link.deadhead or 0), following.start_stop)
-    return Ending(trip.end, trip.end_stop)
+@dataclass(frozen=True)
+class Cutter:
+    """Cuts the blocks of `vehicles` into pieces."""
 
+    vehicles: VehicleInstance
+    book: Rulebook
 
-def cut_blocks(instance: VehicleCrewInstance, blocks: Sequence[Block]) -> Pieces:
-    vehicles, depot = instance.vehicles, instance.vehicles.depot.name
-    pieces: dict[str, Trip] = {}
-    tied: dict[str, str] = {}
-    for number, (block, indices) in enumerate(zip(blocks, vehicles.indices(blocks), strict=True), 1):
-        trips, at_depot = [instance.trips[trip] for trip in indices], True
-        for position, trip in enumerate(trips, 1):
-            start = (trip.start, trip.start_stop)
-            if at_depot:
-                start = (trip.start - vehicles.pull_out(trip.start_stop), depot)
-            following = trips[position] if position < len(trips) else None
-            end = piece_ending(instance, trip, following)
-            at_depot = end.pulls_in
-            if end.tied and following:
-                tied[trip.id] = following.id
-            pieces[trip.id] = replace(
-                trip,
-                start=start[0],
-                start_stop=start[1],
-                end=end.time,
-                end_stop=end.stop,
-                block=block.id or str(number),
+    @cached_property
+    def reliefs(self) -> dict[str, int]:
+        """By trip id, the seconds that the bus must stand after it for its driver to leave."""
+        rules = self.book.rules.vehicle_crew
+        peaks = [((parse_time(first) or 0), (parse_time(last) or 0) + 60) for first, last in rules.peaks]
+
+        def minutes(trip: Trip) -> float:
+            in_peak = any((trip.end - first) % DAY < last - first for first, last in peaks)
+            return 0 if self.goes_on(trip) else rules.peak_relief if in_peak else rules.relief
+
+        return {trip.id: round(60 * minutes(trip)) for trip in self.vehicles.trips}
+
+    def goes_on(self, trip: Trip) -> bool:
+        """Whether it is a part that ends in the middle of its trip."""
+        return bool(trip.whole) and trip.id != self.vehicles.timetable.parts[trip.whole][-1].id
+
+    def ending(self, trip: Trip, following: Trip | None) -> Ending:
+        """How a trip's piece ends, if its bus works `following` next."""
+        vehicles, book = self.vehicles, self.book
+        if following is None or (link := link_between(vehicles, trip, following)).via_depot:
+            return Ending(trip.end + vehicles.pull_in(trip.end_stop), vehicles.depot.name)
+        if not link.legal:
+            return Ending(trip.end, trip.end_stop, following.id)
+        if link.standing < self.reliefs[trip.id]:
+            return Ending(following.start, following.start_stop, following.id, tied=True, seamless=True)
+        moves = vehicles.travel.seconds(trip.end_stop, following.start_stop) != 0
+        stop = following.start_stop if moves else trip.end_stop
+        tied = not (book.allows_relief(stop) or book.allows_relief(following.start_stop))
+        attendance = link.standing * (tied or book.rules.duty.attend_vehicles)
+        return Ending(
+            following.start - link.standing, stop, following.id, attendance, tied, tied or self.goes_on(trip)
+        )
+
+    def cut(self, name: str, trips: Sequence[Trip]) -> list[Piece]:
+        """The pieces of one block."""
+        vehicles, pieces = self.vehicles, list[Piece]()
+        for trip, following in zip(trips, [*trips[1:], None], strict=True):
+            start = (
+                {"continues": pieces[-1].tied}
+                if pieces and pieces[-1].follower
+                else {
+                    "start": trip.start - vehicles.pull_out(trip.start_stop),
+                    "start_stop": vehicles.depot.name,
+                }
             )
-    return Pieces(pieces, tied)
+            pieces.append(piece_of(trip, block=name, **start, **self.ending(trip, following)._asdict()))
+        return pieces
 
-
-def tasks_of(pieces: Pieces) -> list[list[Trip]]:
-    """The pieces of each task, in order."""
-    followers, tasks = set(pieces.tied.values()), []
-    for trip, piece in pieces.by_trip.items():
-        if trip not in followers:
-            tasks.append([piece])
-            while tasks[-1][-1].id in pieces.tied:
-                tasks[-1].append(pieces.by_trip[pieces.tied[tasks[-1][-1].id]])
-    return tasks
+    def cut_blocks(self, blocks: Iterable[Block]) -> dict[str, Piece]:
+        """By trip id."""
+        trips, blocks = self.vehicles.trips, list(blocks)
+        return {
+            piece.id: piece
+            for number, (block, known) in enumerate(
+                zip(blocks, self.vehicles.indices(blocks), strict=True), 1
+            )
+            if known
+            for piece in self.cut(block.id or str(number), [trips[trip] for trip in known])
+        }

@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import FloatArray, IntArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.jit import inlined, inner
 from ..clock import NEVER
 from ..rules.vehicle import LimitCurve
 from .day import RETURN_MARGIN, BusDay
+from .links import link_between
 
 IMPOSSIBLE, DIRECT, VIA_DEPOT = range(3)
 """The ways from one trip to a bus's next."""
+SETTLED = -1
+"""In place of the mode of a trip in a settled block, which shares its bus with no other."""
 
 
 class TimeCost(NamedTuple):
@@ -34,10 +37,11 @@ class BusData(NamedTuple):
     origin: IntArray  # (trips,) a stop
     destination: IntArray  # (trips,) a stop
     line: IntArray  # (trips,)
-    mode: IntArray  # (trips,)
+    mode: IntArray  # (trips,) or SETTLED
     next_trip: IntArray  # (trips,) the trip that the same bus must work next, or -1
     previous_trip: IntArray  # (trips,) the inverse of that
-    layover: IntArray  # (trips,) least standing time after the trip, unless it has a `next_trip`
+    as_timed: BoolArray  # (trips,) whether the link to that next trip takes the time that it has
+    layover: IntArray  # (trips,) least standing time after the trip, unless it is linked `as_timed`
     deadhead: IntArray  # (stops, stops) NEVER when unknown, or longer than the whole timetable
     deadhead_cost: FloatArray  # (stops, stops)
     pull_out: IntArray  # (stops,)
@@ -50,6 +54,7 @@ class BusData(NamedTuple):
     max_wait: int
     """NEVER when a bus returns to the depot wherever that is cheaper."""
     min_stay: int
+    change_layover: int
 
 
 def bus_data(day: BusDay, deadline: Deadline | None = None) -> BusData:
@@ -65,16 +70,22 @@ def bus_data(day: BusDay, deadline: Deadline | None = None) -> BusData:
     )
     running = _time_cost(costs.deadhead, costs.deadhead_curve, day.deadhead_limit)
     run_costs = [_charges(running, seconds) for seconds in runs]
+    modes = np.unique([trip.mode for trip in trips], return_inverse=True)[1].astype(np.int64)
+    modes[[day.index[trip] for trip in day.settled_in]] = SETTLED
+    as_timed = np.zeros(len(trips), bool)
+    for before, after in links:
+        as_timed[before] = link_between(day, trips[before], trips[after]).as_timed
     return BusData(
         np.array([trip.start for trip in trips], np.int64),
         np.array([trip.end for trip in trips], np.int64),
         np.array([number[trip.start_stop] for trip in trips], np.int64),
         np.array([number[trip.end_stop] for trip in trips], np.int64),
         np.unique([trip.route for trip in trips], return_inverse=True)[1].astype(np.int64),
-        np.unique([trip.mode for trip in trips], return_inverse=True)[1].astype(np.int64),
+        modes,
         successors(links, len(trips)),
         successors([link[::-1] for link in links], len(trips)),
-        np.full(len(trips), round(60 * rules.min_layover), np.int64),
+        as_timed,
+        np.fromiter(map(day.layover, trips), np.int64),
         runs[0],
         run_costs[0],
         runs[1],
@@ -86,6 +97,7 @@ def bus_data(day: BusDay, deadline: Deadline | None = None) -> BusData:
         float(costs.line_change),
         NEVER if rules.max_wait is None else round(60 * rules.max_wait),
         round(60 * max(rules.min_depot_stay, rules.min_layover)),
+        round(60 * rules.change_layover),
     )
 
 
@@ -125,17 +137,31 @@ def charge(cost: TimeCost, seconds: int) -> float:
 
 @inlined
 def may_link(data: BusData, before: int, after: int) -> bool:
-    """Whether modes and stated links let a bus work one trip right after another, given the time."""
+    """Whether modes, links and settled blocks let one trip follow another on a bus, given the time."""
     if data.next_trip[before] >= 0 or data.previous_trip[after] >= 0:
         return data.next_trip[before] == after
-    return data.mode[before] == data.mode[after]
+    return data.mode[before] == data.mode[after] != SETTLED
+
+
+@inlined
+def _is_timed(data: BusData, before: int, after: int) -> bool:
+    return data.next_trip[before] == after and data.as_timed[before]
+
+
+@inlined
+def least_layover(data: BusData, before: int, after: int) -> int:
+    layover = data.layover[before]
+    if data.change_layover > layover:
+        runs_empty = data.deadhead[data.destination[before], data.origin[after]] != 0
+        return data.change_layover if runs_empty or data.line[before] != data.line[after] else layover
+    return layover
 
 
 @inlined
 def deadhead_time(data: BusData, before: int, after: int) -> int:
-    """The direct run between two trips. On a stated link it takes no longer than the timetable allows."""
+    """The direct run between two trips. On a link `as_timed` it takes no longer than the timetable allows."""
     run = int(data.deadhead[data.destination[before], data.origin[after]])
-    return min(run, data.start[after] - data.end[before]) if data.next_trip[before] == after else run
+    return min(run, data.start[after] - data.end[before]) if _is_timed(data, before, after) else run
 
 
 @inlined
@@ -153,8 +179,8 @@ def bus_link(data: BusData, before: int, after: int) -> tuple[int, float]:
     stop, following = data.destination[before], data.origin[after]
     wait = standing(data, before, after)
     stay = data.start[after] - data.end[before] - data.pull_in[stop] - data.pull_out[following]
-    can_wait, can_return = wait >= data.layover[before], stay >= data.min_stay
-    stated = data.next_trip[before] == after
+    can_wait, can_return = wait >= least_layover(data, before, after), stay >= data.min_stay
+    stated = _is_timed(data, before, after)
     if not (can_wait or can_return or stated) or not may_link(data, before, after):
         return IMPOSSIBLE, 0.0
     change = data.line_change * (data.line[before] != data.line[after])

@@ -9,7 +9,7 @@ from ..base import Check, Violation, coverage_violations
 from ..timetable import Trip
 from ..timetable.order import times
 from .instance import Block, VehicleInstance, VehicleSolution
-from .links import Link, link_between, run_cost, wait_cost
+from .links import Link, least_layover, link_between, run_cost, wait_cost
 from .notes import missing_block_ids, next_day_overlap
 
 _ORDERING_STEPS = 130_000
@@ -33,6 +33,7 @@ def check_vehicles(instance: VehicleInstance, solution: VehicleSolution) -> Chec
                 if not link.legal and instance.may_link(*pair)
             ]
             violations += _wrong_vehicle(instance, name, trips)
+            violations += _unsettled(instance, name, trips)
             for term, amount in _block_totals(instance, trips, links).items():
                 amounts[term].append(amount)
     totals = {
@@ -80,7 +81,11 @@ def _legal_order(instance: VehicleInstance, trips: Sequence[Trip]) -> list[Trip]
 def _wrong_vehicle(instance: VehicleInstance, name: str, trips: Sequence[Trip]) -> Iterator[Violation]:
     for before, after in zip(trips, [*trips[1:], None], strict=True):
         stated = instance.next_trips.get(before.id)
-        if stated is not None and (after is None or after.id != stated):
+        if (
+            stated is not None
+            and before.id not in instance.settled_in
+            and (after is None or after.id != stated)
+        ):
             does = f"works trip {after.id}" if after else "ends"
             cause = f"but the timetable says that its vehicle goes on to trip {stated}"
             message = f"block {name} {does} after trip {before.id}, {cause}"
@@ -89,6 +94,20 @@ def _wrong_vehicle(instance: VehicleInstance, name: str, trips: Sequence[Trip]) 
             both = " and ".join(f"{trip.mode or 'bus'} trip {trip.id}" for trip in (before, after))
             message = f"block {name} works {both}, but modes never share a vehicle"
             yield Violation("mode", (name, before.id, after.id), message)
+
+
+def _unsettled(instance: VehicleInstance, name: str, trips: Sequence[Trip]) -> Iterator[Violation]:
+    settled = next((instance.settled_in[trip.id] for trip in trips if trip.id in instance.settled_in), None)
+    if settled is not None and {trip.id for trip in trips} != {
+        trip.id for trip in instance.settled_blocks[settled]
+    }:
+        if any(lock.id == settled for lock in instance.locked_blocks):
+            yield Violation(
+                "locked_blocks", (name, settled), f"block {name} changes block {settled}, which is locked"
+            )
+        else:
+            message = f"block {name} is not one of the timetable's blocks, which are to be kept"
+            yield Violation("keep_blocks", (name,), message)
 
 
 def _block_totals(
@@ -125,6 +144,6 @@ def _too_late(instance: VehicleInstance, name: str, before: Trip, after: Trip, l
         if (before.end_stop, after.start_stop) not in instance.timetable.deadheads:
             cause += " by our estimate (set speed_kmh, or give the real times with --set deadheads=FILE)"
         return Violation("deadhead", ids, f"{lead}, {cause}", -link.standing / 60)
-    least, layover = instance.rules.vehicle.min_layover, link.standing / 60
+    least, layover = least_layover(instance, before, after) / 60, link.standing / 60
     cause = f"with a layover of {layover:g} minutes, and the least is {least:g}"
     return Violation("min_layover", ids, f"{lead}, {cause}", least - layover)

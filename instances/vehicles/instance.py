@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, combinations, groupby
+from itertools import chain, combinations, count, groupby
 from typing import TYPE_CHECKING, Protocol
 
 from ...core.errors import InputError
@@ -11,8 +11,10 @@ from ..base import Instance, Solution, numbered
 from ..clock import DAY
 from ..timetable import Travel, Trip
 from ..timetable.order import order_assumptions, times
+from .assumptions import layover_assumptions, timed_links_assumption
 from .day import BusDay
 from .links import link_between, link_cost, run_cost
+from .stated import stated_chains
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -61,14 +63,18 @@ class VehicleInstance(BusDay, Instance):
         rules: Its sections `vehicle`, `vehicle_cost` and `travel` apply.
         fixed_order: Whether simultaneous trips of no length are worked only in the order of `trips`, as
             duties work them.
+        locked_blocks: Blocks that a planner has settled, each with an `id` and the ids of its `trips`.
+        keeps_blocks: Whether the timetable's own blocks are settled too.
+        aside: The ids of the timetable's trips that are not to be planned.
         trips: In order of time, and each before its stated next. A *trip index* is a position in this.
         index: Each trip id's index.
         stops: The ids of the terminals, sorted.
         depot: The depot's `name`, and the timetable with the depot as one of its places.
         travel: `travel.seconds(origin, destination)` is the time of an empty run, or None if none is known.
             `pull_out(stop)` and `pull_in(stop)` are the times from and to the depot.
+        settled_blocks: By id, the trips of each block that is locked or kept.
         next_trips: By trip id, the trip that the same bus must work next.
-        chains: The trips, joined by those stated links. A block is made of whole chains.
+        chains: The trips, joined by those links. A block is made of whole chains.
     """
 
     problem = "vehicles"
@@ -85,9 +91,10 @@ class VehicleInstance(BusDay, Instance):
         assumed = (
             Travel(self.timetable, self.rules.travel).assumption(),
             self.depot.assumption,
-            f"A bus lays over for at least {self.rules.vehicle.min_layover:g} minutes between trips.",
+            *layover_assumptions(self),
             f"Each mode has its own vehicles, from one depot: {', '.join(modes)}." if len(modes) > 1 else "",
-            self._stated.assumption,
+            *self.link_assumptions(),
+            timed_links_assumption(self),
             *(order_assumptions(self.trips) if self.fixed_order else ()),
         )
         object.__setattr__(self, "name", self.timetable.name)
@@ -136,13 +143,23 @@ class VehicleInstance(BusDay, Instance):
         kept = self.timetable.with_only(trips)
         # The depot may be a stop of the trips that are left out.
         named = {(self.depot.name, self.depot.name): 0} if self.rules.vehicle.depot else {}
-        return replace(self, timetable=replace(kept, deadheads={**kept.deadheads, **named}))
+        ids = {trip.id for trip in kept.trips}
+        locks = tuple(lock for lock in self.locked_blocks if ids.issuperset(lock.trips))
+        return replace(
+            self, timetable=replace(kept, deadheads={**kept.deadheads, **named}), locked_blocks=locks
+        )
 
     def solution(self, blocks: Iterable[Sequence[int]]) -> VehicleSolution:
-        """A plan from lists of trip indices."""
-        ordered = sorted(map(self.in_order, blocks))
-        ids = ([self.trips[trip].id for trip in block] for block in ordered)
-        return named_blocks(dict(zip(numbered("B", len(ordered)), ids, strict=True)))
+        """A plan from lists of trip indices. A settled block keeps its id, and no other takes one."""
+        ids = [[self.trips[trip].id for trip in block] for block in sorted(map(self.in_order, blocks))]
+        settled = {tuple(trip.id for trip in trips): name for name, trips in self.settled_blocks.items()}
+        names = (
+            name
+            for name in numbered("B", len(ids) + len(self.locked_blocks))
+            if name not in self.settled_blocks
+        )
+        spare = (name for name in map("B-{}".format, count(1)) if name not in self.settled_blocks)
+        return named_blocks({settled.get(tuple(trips)) or next(chain(names, spare)): trips for trips in ids})
 
     def indices(self, blocks: Iterable[_HasTrips]) -> list[list[int]]:
         """Each block's or duty's trip indices, rising, without unknown ids."""
@@ -155,12 +172,12 @@ class VehicleInstance(BusDay, Instance):
         """
         if self.trips and not any(trip.block for trip in self.trips):
             raise InputError(f"{self.name}: no trip has a block_id, so the timetable holds no blocks.")
-        blocks: dict[str, list[str]] = {}
-        for linked in self.chains:
-            shared = next((trip.block for trip in linked if trip.block), own_block_id(linked[0]))
-            for trip in linked:
-                blocks.setdefault(trip.block or shared, []).append(trip.id)
-        return named_blocks({name: sorted(ids, key=self.index.__getitem__) for name, ids in blocks.items()})
+        blocks = dict(self._own_blocks)
+        held = {trip.id for trips in blocks.values() for trip in trips}
+        for linked in stated_chains(self.trips, self._stated.following):
+            blocks |= {} if linked[0].id in held else {own_block_id(linked[0]): linked}
+        ordered = sorted(blocks.items(), key=lambda block: self.index[block[1][0].id])
+        return named_blocks({name: [trip.id for trip in trips] for name, trips in ordered})
 
 
 def own_block_id(trip: Trip) -> str:

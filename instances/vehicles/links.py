@@ -17,22 +17,34 @@ class Link(NamedTuple):
     standing: int
     """The time left at the next trip's first stop, or at the depot."""
     legal: bool
+    as_timed: bool = False
+    """Whether it is a fact of the timetable, which takes the time that it has, whatever the rules say."""
 
 
 def link_between(day: BusDay, before: Trip, after: Trip) -> Link:
+    link = _by_the_rules(day, before, after)
+    if day.next_trips.get(before.id) != after.id or (link.legal and not day.is_stated(before, after)):
+        return link
+    gap = after.start - before.end
+    run = gap if link.deadhead is None else min(link.deadhead, gap)
+    return Link(False, run, gap - run, True, as_timed=True)
+
+
+def least_layover(day: BusDay, before: Trip, after: Trip) -> int:
+    changes = before.route != after.route or day.travel.seconds(before.end_stop, after.start_stop) != 0
+    return max(day.layover(before), round(60 * day.rules.vehicle.change_layover) * changes)
+
+
+def _by_the_rules(day: BusDay, before: Trip, after: Trip) -> Link:
     rules, gap = day.rules.vehicle, after.start - before.end
-    layover = round(60 * rules.min_layover)
     deadhead = day.travel.seconds(before.end_stop, after.start_stop)
-    if day.next_trips.get(before.id) == after.id:
-        run = gap if deadhead is None else min(deadhead, gap)
-        return Link(False, run, gap - run, True)
     wait = gap - (deadhead or 0)
     if not day.may_link(before, after):
         return Link(False, deadhead, wait, False)
-    direct = Link(False, deadhead, wait, deadhead is not None and wait >= layover)
+    direct = Link(False, deadhead, wait, deadhead is not None and wait >= least_layover(day, before, after))
     pulls = day.pull_in(before.end_stop), day.pull_out(after.start_stop)
     stay = gap - sum(pulls)
-    if stay < max(layover, round(60 * rules.min_depot_stay)):
+    if stay < round(60 * max(rules.min_layover, rules.min_depot_stay)):
         return direct
     if not direct.legal:
         returns = True

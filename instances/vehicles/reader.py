@@ -5,15 +5,20 @@ from typing import Any
 
 from ..fields import Settings
 from ..rules import RulesSource, read_options_and_rules
-from ..timetable import TimetableOptions, generate_timetable, read_timetable
+from ..timetable import generate_timetable, read_timetable
+from ..timetable.options import BusOptions
 from .instance import VehicleInstance
+from .settled import read_locked_blocks
 
 SECTIONS = ("vehicle", "vehicle_cost", "travel")
 
 
 def read_vehicles(source: Any, rules: RulesSource, settings: Mapping[str, Any]) -> VehicleInstance:
-    options, chosen = read_options_and_rules(TimetableOptions, rules, settings, SECTIONS)
-    return VehicleInstance(read_timetable(source, options), chosen)
+    options, chosen = read_options_and_rules(BusOptions, rules, settings, SECTIONS)
+    timetable = read_timetable(source, options)
+    return VehicleInstance(
+        timetable, chosen, locked_blocks=read_locked_blocks(options.locked_blocks, timetable)
+    )
 
 
 def generate_vehicles(

@@ -13,7 +13,8 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.errors import InternalError
-from .arrays import BusData
+from ..clock import NEVER
+from .arrays import SETTLED, BusData
 
 
 class Order(NamedTuple):
@@ -65,8 +66,21 @@ class Network:
         Such a link costs `cost[stop, stop]`, and `rate` for each second past `lag`. Each mode has timelines
         of its own, and the two ends of a stated link are on none.
         """
-        for mode in np.unique(self.data.mode[trips]):
+        for mode in np.setdiff1d(self.data.mode[trips], [SETTLED]):
             self._add_mode(trips[self.data.mode[trips] == mode], gap, lag, cost, rate)
+
+    def add_direct_links(self, trips: IntArray, cost: FloatArray, rate: float) -> None:
+        """The layer in which a bus runs straight to its next trip, with the layover of a change."""
+        data = self.data
+        self.add_layer(trips, np.maximum(data.layover, data.change_layover), data.deadhead, cost, rate)
+
+    def add_turns(self, rate: float) -> None:
+        """The layers in which a bus stays at its place and on its line, if that needs a shorter layover."""
+        data = self.data
+        if (data.layover < data.change_layover).any():
+            lag, free = np.where(data.deadhead == 0, 0, NEVER), np.zeros(data.deadhead.shape)
+            for line in np.unique(data.line):
+                self.add_layer(np.flatnonzero(data.line == line), data.layover, lag, free, rate)
 
     def _add_mode(self, trips: IntArray, gap: IntArray, lag: IntArray, cost: FloatArray, rate: float) -> None:
         data, ready = self.data, self.data.end + gap
@@ -106,8 +120,9 @@ def fleet_network(data: BusData, order: Order, deadline: Deadline) -> Network:
     before, after = network.listed_links().T
     network.add(before, network.trips + after, 0.0)
     free, via_depot = np.zeros(data.deadhead.shape), data.pull_in[:, None] + data.min_stay + data.pull_out
-    network.add_layer(trips, data.layover, data.deadhead, free, 0.0)
-    if (via_depot < data.deadhead + data.layover.max(initial=0)).any():
+    network.add_direct_links(trips, free, 0.0)
+    network.add_turns(0.0)
+    if (via_depot < data.deadhead + data.layover.max(initial=data.change_layover)).any():
         network.add_layer(trips, np.zeros_like(trips), via_depot, free, 0.0)
     return network
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...core.deadline import Deadline
 from ..highs import new_highs, run_lp, run_mip
-from .columns import Columns
+from .columns import NO_QUOTAS, Columns, Quotas
 
 _STATUS = highspy.HighsModelStatus
 _SCALED_BITS = 20
@@ -31,12 +31,13 @@ class Partition(NamedTuple):
 
 
 class Partitioning(NamedTuple):
-    """Cover each of `rows` once with `fewest` to `most` of the columns."""
+    """Cover each of `rows` once with `fewest` to `most` of the columns, within the quotas."""
 
     columns: Columns
     rows: int
     fewest: float
     most: float
+    quotas: Quotas = NO_QUOTAS
 
     def cost(self, chosen: IntArray) -> float:
         return math.fsum(self.columns.costs[chosen])
@@ -70,8 +71,8 @@ def solve_mip(problem: Partitioning, deadline: Deadline) -> Partition:
         return Partition(None, math.inf)
     size, factor = problem.columns.size, problem.factor
     presolve = "on" if len(problem.columns.rows) < _PRESOLVE_ENTRIES else "off"
-    highs = empty_model(problem.rows, problem.fewest, problem.most, presolve=presolve)
-    add_columns(highs, problem.columns, factor, 1.0)
+    highs = empty_model(problem.rows, problem.fewest, problem.most, problem.quotas, presolve=presolve)
+    add_columns(highs, problem.columns, problem.quotas, factor, 1.0)
     integer = np.full(size, highspy.HighsVarType.kInteger.value, np.uint8)
     highs.changeColsIntegrality(size, np.arange(size, dtype=np.int32), integer)
     if deadline.iterations is not None:
@@ -91,33 +92,30 @@ def solve_lp(problem: Partitioning, deadline: Deadline) -> tuple[LpSolution | No
     """The optimum if one was reached, and whether the LP was proved infeasible."""
     if not problem.coverable:
         return None, True
-    highs = empty_model(problem.rows, problem.fewest, problem.most, presolve="off")
-    add_columns(highs, problem.columns, problem.factor, math.inf)
+    highs = empty_model(problem.rows, problem.fewest, problem.most, problem.quotas, presolve="off")
+    add_columns(highs, problem.columns, problem.quotas, problem.factor, math.inf)
     if (status := run_lp(highs, deadline)) != _STATUS.kOptimal:
         return None, status == _STATUS.kInfeasible
     solution = highs.getSolution()
-    return LpSolution(np.array(solution.col_value), np.array(solution.row_dual) / problem.factor), False
+    duals = np.array(solution.row_dual)[: problem.rows + 1] / problem.factor
+    return LpSolution(np.array(solution.col_value), duals), False
 
 
-def empty_model(rows: int, fewest: float, most: float, **options: int | str) -> highspy.Highs:
-    """A model with no columns yet. Its last row counts them."""
+def empty_model(rows: int, fewest: float, most: float, quotas: Quotas, **options: int | str) -> highspy.Highs:
+    """A model with no columns yet. After the `rows`, one counts the columns, and then come the quotas."""
     highs, nothing = new_highs(**options), np.zeros(0, np.int32)
-    lower, upper = np.append(np.ones(rows), fewest), np.append(np.ones(rows), most)
-    highs.addRows(rows + 1, lower, upper, 0, nothing, nothing, np.zeros(0))
+    lower = np.concatenate([np.ones(rows), [fewest], np.full(len(quotas.limits), -math.inf)])
+    upper = np.concatenate([np.ones(rows), [most], quotas.limits])
+    highs.addRows(len(lower), lower, upper, 0, nothing, nothing, np.zeros(0))
     return highs
 
 
-def add_columns(highs: highspy.Highs, columns: Columns, factor: float, upper: float) -> None:
-    entries = np.insert(columns.rows, columns.starts[1:], highs.getNumRow() - 1)
-    starts = (columns.starts[:-1] + np.arange(columns.size)).astype(np.int32)
+def add_columns(highs: highspy.Highs, columns: Columns, quotas: Quotas, factor: float, upper: float) -> None:
+    sides = 1 + len(quotas.limits)
+    ends, side_rows = np.repeat(columns.starts[1:], sides), np.arange(-sides, 0) + highs.getNumRow()
+    weights = np.vstack([np.ones(columns.size), quotas.weights[:, columns.kind_of() * (sides > 1)]])
+    entries = np.insert(columns.rows, ends, np.tile(side_rows, columns.size))
+    values = np.insert(np.ones(len(columns.rows)), ends, weights.T.ravel())
+    starts = (columns.starts[:-1] + sides * np.arange(columns.size)).astype(np.int32)
     lower, uppers = np.zeros(columns.size), np.full(columns.size, upper)
-    highs.addCols(
-        columns.size,
-        columns.costs * factor,
-        lower,
-        uppers,
-        len(entries),
-        starts,
-        entries,
-        np.ones(len(entries)),
-    )
+    highs.addCols(columns.size, columns.costs * factor, lower, uppers, len(entries), starts, entries, values)

@@ -54,6 +54,7 @@ class Stabilisation:
         error: How far from converged the rounds are: a moving average of the greater of their two errors.
         mean_duals: A moving average of the duals. It gives better Lagrangian bounds than the latest do.
         mean_count_dual: The same for the row that counts columns.
+        mean_quota_duals: And for the quotas.
     """
 
     def __init__(self, master: ProximalMaster, params: StabilisationParams) -> None:
@@ -61,6 +62,7 @@ class Stabilisation:
         self.step_size = params.first_step
         self.error = 1.0
         self.mean_duals, self.mean_count_dual = master.duals.copy(), master.count_dual
+        self.mean_quota_duals = master.quota_duals.copy()
 
     def solve(self, row_cost: float) -> None:
         """Move the duals by one step. `row_cost` is about what a plan costs for each row."""
@@ -79,13 +81,14 @@ class Stabilisation:
         self.step_size = min(max(self.step_size, params.least_step), params.most_step)
         self.mean_duals += params.dual_weight * (master.duals - self.mean_duals)
         self.mean_count_dual += params.dual_weight * (master.count_dual - self.mean_count_dual)
+        self.mean_quota_duals += params.dual_weight * (master.quota_duals - self.mean_quota_duals)
 
-    def adapt_to(self, least_reduced_cost: float, column_cost: float) -> None:
+    def adapt_to(self, best: FloatArray, column_cost: float) -> None:
         """`adapt`, by the best column's gain as a share of a usual column's cost, and the mean shortfall.
 
-        `least_reduced_cost` is the best that pricing found, without the dual of the count row.
+        `best` is the least reduced cost that pricing found of each kind, to compare with its threshold.
         """
-        gain = max(0.0, self.master.count_dual - least_reduced_cost) / column_cost
+        gain = float((self.master.thresholds() - best).max(initial=0)) / column_cost
         self.adapt(gain, float(np.abs(self.master.shortfalls()).mean()))
 
     def recentre(self, duals: FloatArray, count_dual: float) -> None:
@@ -93,6 +96,14 @@ class Stabilisation:
         self.master.recentre(duals, count_dual)
         self.mean_duals, self.mean_count_dual = duals.copy(), count_dual
 
+    def mean_thresholds(self) -> FloatArray:
+        """The master's `thresholds`, under the moving averages."""
+        return self.mean_count_dual + self.mean_quota_duals @ self.master.quotas.weights
+
     def estimate(self) -> float:
         """About the LP's value. It is no bound."""
-        return float(self.mean_duals.sum()) + self.mean_count_dual * self.master.count.target
+        sides = (
+            self.mean_count_dual * self.master.count.target
+            + self.mean_quota_duals @ self.master.quotas.limits
+        )
+        return float(self.mean_duals.sum() + sides)

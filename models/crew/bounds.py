@@ -1,24 +1,14 @@
-"""Lower bounds on duties and cost: from the timetable alone, and from any duals that have been priced."""
+"""Lower bounds on duties and cost from the timetable alone. Nothing here is compiled."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import BoolArray, FloatArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...instances.crew import CrewInstance
-
-_RULE_ROUNDING = 3
-"""Seconds that make up for the rounding of a limit, sign-on and sign-off to a second each."""
-_SUMMATION_ERROR = 1e-12
-"""How far, relatively, rounding may have moved a sum of duals."""
-
-
-class Counts(NamedTuple):
-    """The plans in question have from `fewest` to `most` duties."""
-
-    fewest: float
-    most: float
+from ...instances.rules.duty import DutyRules
+from ...instances.rules.units import seconds
+from ..duties.certificate import cheapest_mix
 
 
 def peak_trips(instance: CrewInstance) -> BoolArray:
@@ -26,12 +16,8 @@ def peak_trips(instance: CrewInstance) -> BoolArray:
 
     A trip under way at the first moment has started by then, and one at the next ends after it.
     """
-    rules = instance.rules.duty
-    start, end = np.array([(trip.start, trip.end) for trip in instance.trips]).T
-    longest = math.inf if rules.max_spread is None else rules.max_spread
-    if rules.max_work is not None and (rules.min_split is None or rules.max_splits == 0):
-        longest = min(longest, rules.max_work)
-    span = max(0.0, 60 * (longest - rules.sign_on - rules.sign_off)) + _RULE_ROUNDING
+    start, end = np.array([(piece.start, piece.release) for piece in instance.pieces]).T
+    span = max(_longest_day(kind.duty) for kind in instance.book.types) + 1
     moments = np.unique(start)
     busy = np.searchsorted(start, moments, "right") - np.searchsorted(np.sort(end), moments, "right")
     earlier = np.searchsorted(moments, moments - span, "right")
@@ -50,37 +36,55 @@ def peak_trips(instance: CrewInstance) -> BoolArray:
 
 def workload(instance: CrewInstance) -> float:
     """The duties needed if each drove as long as the rules allow."""
-    rules = instance.rules.duty
-    days = [limit - rules.sign_on - rules.sign_off for limit in (rules.max_spread, rules.max_work) if limit]
-    most = min([*days, math.inf if rules.max_driving is None else rules.max_driving])
-    return sum(trip.end - trip.start for trip in instance.trips) / (60 * max(0.0, most) + _RULE_ROUNDING)
+    rules = [kind.duty for kind in instance.book.types]
+    most = max(
+        min(_limit(own.max_driving), min(_limit(own.max_spread), _limit(own.max_work)) - _signing(own))
+        for own in rules
+    )
+    return sum(piece.end - piece.start for piece in instance.pieces) / max(1, most)
 
 
-def least_pay(instance: CrewInstance, duties: float) -> float:
-    """The cost of at least so many duties, if no driver ever waited."""
-    rules, weights = instance.rules.duty, instance.rules.duty_cost
-    signing = round(60 * rules.sign_on) + round(60 * rules.sign_off)
-    work = sum(trip.end - trip.start for trip in instance.trips) + duties * signing
+def type_caps(instance: CrewInstance, duties: IntArray) -> IntArray:
+    """(numbers of duties, types) the most duties of each type in a plan of so many."""
+    caps = []
+    for kind in instance.book.types:
+        share, most = 1 if kind.max_share is None else kind.max_share, kind.max_count
+        numerator, denominator = share.as_integer_ratio()
+        caps.append(np.minimum(duties * numerator // denominator, duties if most is None else most))
+    return np.stack(caps, axis=1)
+
+
+def least_pay(instance: CrewInstance, duties: IntArray) -> FloatArray:
+    """The cost of each number of duties, if no driver ever waited. Infinite where the caps forbid it."""
+    types, caps, rules = instance.book.types, type_caps(instance, duties), instance.rules.duty
+    # Time with a standing bus is work, unless it may be an unpaid meal.
+    attended = 0 if rules.most_unpaid_meal else sum(piece.attendance for piece in instance.pieces)
+    work = (
+        sum(piece.end - piece.start for piece in instance.pieces) + attended + duties * _signing(rules)
+    ) / 60
+    fixed = np.array([kind.cost.per_duty for kind in types], float)
+    guaranteed = np.array([kind.cost.paid * seconds(kind.duty.guaranteed_pay) / 60 for kind in types])
+    by_work = cheapest_mix(fixed, duties, caps) + min(kind.cost.paid for kind in types) * work
     return (
-        duties * weights.per_duty + weights.paid * max(work, duties * round(60 * rules.guaranteed_pay)) / 60
+        np.maximum(by_work, cheapest_mix(fixed + guaranteed, duties, caps))
+        + instance.rules.duty_cost.spread * work
     )
 
 
-def least_duty_cost(instance: CrewInstance) -> float:
-    rules, weights = instance.rules.duty, instance.rules.duty_cost
-    return weights.per_duty + weights.paid * round(60 * rules.guaranteed_pay) / 60
+def _limit(minutes: float | None) -> float:
+    return math.inf if minutes is None else seconds(minutes)
 
 
-def farley_bound(duals: FloatArray, least_reduced_cost: float) -> float:
-    """Duties needed when they are costless, so that no duty's duals add up to over `-least_reduced_cost`."""
-    return (math.fsum(duals) - _noise(duals)) / -least_reduced_cost
+def _signing(rules: DutyRules) -> int:
+    """The least time to sign on and off."""
+    return seconds(min([rules.sign_on, *rules.sign_on_at.values()])) + seconds(
+        min([rules.sign_off, *rules.sign_off_at.values()])
+    )
 
 
-def lagrangian_bound(duals: FloatArray, least_reduced_cost: float, counts: Counts) -> float:
-    """A plan costs the sum of all duals, plus the reduced cost of each of its duties."""
-    rest = min(counts.fewest * least_reduced_cost, counts.most * least_reduced_cost)
-    return math.fsum(duals) + rest - _noise(duals) - _SUMMATION_ERROR * abs(rest)
-
-
-def _noise(duals: FloatArray) -> float:
-    return _SUMMATION_ERROR * float(np.abs(duals).sum())
+def _longest_day(rules: DutyRules) -> float:
+    """The most seconds from the start of a duty's first piece until it leaves its last."""
+    longest = _limit(rules.max_spread)
+    if rules.min_split is None or rules.max_splits == 0:
+        longest = min(longest, _limit(rules.max_work) + seconds(rules.most_unpaid_meal))
+    return max(0, longest - _signing(rules))

@@ -6,7 +6,8 @@ from typing import Any
 from ...core.deadline import Deadline
 from ...core.errors import InputError
 from ...instances.crew import CrewInstance, CrewSolution
-from ...instances.crew.arrays import duty_data
+from ...instances.duties.arrays import duty_data
+from ..duties.pyomo_quotas import add_quotas
 from ..pyomo_solver import pyomo
 
 MAX_DUTIES = 200_000
@@ -15,14 +16,17 @@ MAX_DUTIES = 200_000
 def build_model(instance: CrewInstance) -> Any:
     """Choose duties so that each trip is in exactly one.
 
-    Sets: `trips`, `duties` and `trips_of[duty]`. Variable: `chosen[duty]`. Constraints: `cover[trip]`, and
+    Sets: `trips`, `duties` and `trips_of[duty]`. Parameter: `type_of[duty]`; a duty that could be of several
+    types is listed once as each. Variable: `chosen[duty]`. Constraints: `cover[trip]`, `type_caps`, and
     `crews` if their number is fixed. Expressions: `duty_count` and `cost`. Where the fewest duties come
     first, `objective` charges each duty more than any plan costs.
     """
-    from .enumeration import all_duties
+    from ..duties.costs import quotas_of
+    from ..duties.enumeration import all_duties
 
     pyo = pyomo()
-    columns = all_duties(duty_data(instance), MAX_DUTIES, Deadline())
+    data = duty_data(instance.book, instance.pieces, instance.locks)
+    columns = all_duties(data, MAX_DUTIES, Deadline())
     if columns is None:
         raise InputError(
             f"{instance.name} has too many legal duties for one model, which holds {MAX_DUTIES:,}. "
@@ -44,10 +48,14 @@ def build_model(instance: CrewInstance) -> Any:
     model.trips_of = pyo.Set(
         model.duties, initialize=lambda _, duty: [instance.trips[trip].id for trip in duties[duty]]
     )
+    kinds = columns.kind_of().tolist()
+    names = [instance.book.types[kind].name for kind in kinds]
+    model.type_of = pyo.Param(model.duties, initialize=dict(enumerate(names)), within=pyo.Any)
     model.chosen = pyo.Var(model.duties, domain=pyo.Binary)
     model.cover = pyo.Constraint(
         model.trips, rule=lambda model, trip: sum(model.chosen[duty] for duty in holding[trip]) == 1
     )
+    add_quotas(model, model.chosen, kinds, quotas_of(data))
     model.duty_count = pyo.Expression(expr=sum(model.chosen.values()))
     model.cost = pyo.Expression(expr=sum(cost * model.chosen[duty] for duty, cost in enumerate(costs)))
     if instance.crews is not None:
@@ -60,5 +68,7 @@ def build_model(instance: CrewInstance) -> Any:
 
 def solution_of(instance: CrewInstance, model: Any) -> CrewSolution:
     """The plan in a solved model."""
-    chosen = (duty for duty in model.duties if (model.chosen[duty].value or 0) > 0.5)
-    return instance.solution([instance.index[trip] for trip in model.trips_of[duty]] for duty in chosen)
+    chosen = [duty for duty in model.duties if (model.chosen[duty].value or 0) > 0.5]
+    names = [kind.name for kind in instance.book.types]
+    duties = ([instance.index[trip] for trip in model.trips_of[duty]] for duty in chosen)
+    return instance.solution(duties, [names.index(model.type_of[duty]) for duty in chosen])

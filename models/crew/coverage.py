@@ -4,13 +4,15 @@ import numpy as np
 
 from ...core.arrays import IntArray
 from ...core.deadline import Deadline
-from ...instances.crew.arrays import DutyData, costless
+from ...instances.duties.arrays import DutyData, costless
 from ..colgen.columns import Columns, columns_of
-from .params import PRICING
-from .pricing import Pricer
+from ..duties.pricing import Effort, Pricer
 
-_USEFUL_BELOW, _NONE_USEFUL_ABOVE = -0.5, -0.75
-"""A duty that holds a missing trip has a reduced cost of -1 or less, and any other has 0."""
+_EFFORT = Effort(width=2, window=1.0, rollouts=0.25)
+_FIRST_WIDTH, _WIDENING = 10, 5
+"""Of exact pricing, once heuristic pricing finds no more."""
+_HALF = 0.5
+"""A duty that holds a missing trip has a reduced cost of -1 or less, and any other 0."""
 
 
 def cover_trips(data: DutyData, deadline: Deadline) -> tuple[Columns, IntArray]:
@@ -18,20 +20,20 @@ def cover_trips(data: DutyData, deadline: Deadline) -> tuple[Columns, IntArray]:
 
     With a dual of 1 on the trips not yet held, pricing finds a duty that holds one, or proves there is none.
     """
-    pricer, duties = Pricer(costless(data)), columns_of()
-    missing, width = np.ones(len(data.start)), PRICING.coverage_first_width
-    while missing.any() and pricer.set_duals(missing, deadline):
-        priced = pricer.price(_USEFUL_BELOW, width, deadline)
+    pricer, duties, thresholds = Pricer(costless(data)), columns_of(), np.full(len(data.types), -_HALF)
+    missing, width = np.ones(len(data.pieces)), _FIRST_WIDTH
+    while missing.any():
+        priced = pricer.explore(missing.copy(), thresholds, 0.0, _EFFORT, deadline)
+        if priced and not missing[priced.columns.rows].any():
+            priced = pricer.certify(missing.copy(), thresholds, _HALF / 2, width, deadline)
         if priced is None:
             break
-        if priced.columns.size:
-            rollouts = len(missing) // PRICING.coverage_trips_per_rollout + 1
-            found = priced.columns.joined(pricer.varied(0.0, rollouts))
-            duties, missing[found.rows] = duties.joined(found), 0
-        elif priced.least_reduced_cost > _NONE_USEFUL_ABOVE:
+        if missing[priced.columns.rows].any():
+            duties, missing[priced.columns.rows] = duties.joined(priced.columns), 0
+        elif priced.least.min() > -1 + _HALF / 4:
             return duties, np.flatnonzero(missing)
         elif width < pricer.max_width:
-            width *= PRICING.coverage_width_growth
+            width *= _WIDENING
         else:
             break
     return duties, np.zeros(0, np.int64)

@@ -1,44 +1,74 @@
 """Finishing column generation with the simplex method, which reaches the LP's very optimum on few trips."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import IntArray
 from ...core.deadline import Deadline
+from ...instances.duties.arrays import DutyData, type_caps
 from ..colgen.master import SimplexMaster
-from .bounds import Counts, lagrangian_bound
-from .params import SIMPLEX
-from .pricing import Pricer
-from .relaxation import Relaxation
+from ..duties.certificate import Certificate
+from ..duties.relaxation import Relaxation
+from .relaxation import SIDE_PENALTY
+
+MAX_TRIPS = 600
 
 
-def simplex_bounds(root: Relaxation, counts: Counts, known: float, deadline: Deadline) -> Iterator[float]:
-    """Ever better Lagrangian bounds on plans with such `counts`, starting from `root`'s columns.
+class SimplexParams(NamedTuple):
+    """Pricing uses a point between the master's duals and the best so far: Wentges' dual smoothing.
 
-    Pricing uses a point between the master's duals and the best so far (Wentges' smoothing), and moves toward
-    the master's own whenever that finds nothing new. Duals that beat the `known` bound go back to `root`.
+    Attributes:
+        rounds: The most, of master and pricing.
+        first_columns: For each trip, how many the master takes over from the proximal one.
+        smoothing: The best duals' share in that point, at first.
+        smoothing_step: By how much it falls whenever pricing finds nothing new.
+        widest: The most labels that a trip keeps.
+        tolerance: The share of the LP's value by which its bound may stay below.
     """
-    count, scale = len(root.data.start), root.scale.duty
-    master, pricer = SimplexMaster(count, *counts, SIMPLEX.artificial_cost * scale, scale), Pricer(root.data)
-    master.add(root.master.columns.take(np.argsort(-root.master.values)[: SIMPLEX.columns_per_trip * count]))
-    centre, centre_count = root.master.duals, root.master.count_dual
-    best, smoothing = -np.inf, SIMPLEX.smoothing
-    for _ in range(SIMPLEX.rounds):
+
+    rounds: int = 100
+    first_columns: int = 6
+    smoothing: float = 0.9
+    smoothing_step: float = 0.3
+    widest: int = 1000
+    tolerance: float = 1e-10
+
+
+PARAMS = SimplexParams()
+
+
+def simplex_certificates(
+    data: DutyData, root: Relaxation, duties: IntArray, known: float, deadline: Deadline
+) -> Iterator[Certificate]:
+    """Ever better ones for the plans with any of these numbers of duties, starting from `root`'s columns.
+
+    Duals that beat the `known` bound go back to `root`.
+    """
+    count, scale, quotas = len(data.pieces), root.scale.duty, root.master.quotas
+    quotas = quotas.for_count(int(duties[0]) if len(duties) == 1 else None)
+    master = SimplexMaster(count, duties[0], duties[-1], SIDE_PENALTY * scale, scale, quotas)
+    master.add(root.master.columns.take(np.argsort(-root.master.values)[: PARAMS.first_columns * count]))
+    pricer, caps = root.pricing, type_caps(data, duties)
+    centre, centre_thresholds = root.master.duals, root.master.thresholds()
+    best, smoothing = -np.inf, PARAMS.smoothing
+    for _ in range(PARAMS.rounds):
         if not master.solve(deadline):
             return
         duals = smoothing * centre + (1 - smoothing) * master.duals
-        threshold = smoothing * centre_count + (1 - smoothing) * master.count_dual
-        priced = pricer.set_duals(duals, deadline) and pricer.price(threshold, SIMPLEX.first_width, deadline)
-        priced = priced and pricer.tighten(priced, 0.0, SIMPLEX.max_width, deadline)
-        if not priced:
+        own_thresholds = master.count_dual + master.quota_duals @ quotas.weights
+        thresholds = smoothing * centre_thresholds + (1 - smoothing) * own_thresholds
+        if (priced := pricer.certify(duals, thresholds, 0.0, PARAMS.widest, deadline)) is None:
             return
-        added = master.add(priced.columns)
-        bound = lagrangian_bound(duals, priced.least_reduced_cost - pricer.noise, counts)
-        if bound > best:
-            best, centre, centre_count = bound, duals, threshold
-            if bound > known:
-                root.recentre(centre, centre_count)
-        yield best
-        if best >= master.objective - SIMPLEX.tolerance * scale * count or not (added or smoothing):
+        added, certificate = master.add(priced.columns), Certificate(duals, priced.least)
+        if (bound := certificate.bounds(duties, caps).min()) > best:
+            best, centre, centre_thresholds = bound, duals, thresholds
+            if bound > known and root.master.count.over:
+                root.stabilisation.recentre(
+                    duals, float((thresholds - root.master.quota_duals @ quotas.weights).mean())
+                )
+        yield certificate
+        if best >= master.objective - PARAMS.tolerance * scale * count or not (added or smoothing):
             return
-        smoothing = smoothing if added else max(0.0, smoothing - SIMPLEX.smoothing_decrease)
+        smoothing = smoothing if added else max(0.0, smoothing - PARAMS.smoothing_step)

@@ -8,7 +8,7 @@ can follow the chosen links from one to the other; otherwise it is a change of v
 
 import math
 from collections import defaultdict
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,72 +17,65 @@ from ...core.deadline import Deadline
 from ...core.errors import InputError
 from ...instances.vehicle_crew import VehicleCrewInstance, VehicleCrewSolution
 from ...instances.vehicle_crew.arrays import JointData, joint_data
-from ...instances.vehicles.arrays import DIRECT, VIA_DEPOT
+from ...instances.vehicles.arrays import DIRECT
+from ..colgen.columns import Columns
+from ..duties.costs import quotas_of
+from ..duties.pyomo_quotas import add_quotas
 from ..pyomo_solver import pyomo
 from ..vehicles import compact
-from .arcs import duty_graph
-from .duties import Listed, ending, list_duties
-from .graph import row_count
-from .links import LinkTable, link_table
-from .pricing import JointPricer
+from .duties import ListedDuty, list_duties
+from .network import Network, joint_network
+from .pricing import JointPricing
 
 MAX_TRIPS = 60
-MAX_LABELS = 200_000
-"""Partial duties, of which about a third are whole ones."""
+MAX_DUTIES = 60_000
 
 
 def build_model(instance: VehicleCrewInstance) -> Any:
-    """The components of the `vehicles` model; variables `duty[d]`, whose trip ids are `duty_trips[d]`;
-    expressions `duties`, `vehicle_cost`, `crew_cost` and `cost`."""
-    model = None
+    """The components of the `vehicles` model; variables `duty[d]`, whose trip ids are `duty_trips[d]` and
+    whose type is `type_of[d]`; expressions `duties`, `vehicle_cost`, `crew_cost` and `cost`."""
     if 0 < len(instance.trips) <= MAX_TRIPS:
         data = joint_data(instance)
-        pricer = JointPricer(*duty_graph(data))
-        pricer.set_duals(np.zeros(row_count(data)))
-        model = model_within(instance, data, pricer, math.inf, MAX_LABELS, Deadline())
-    if model is None:
-        raise InputError(
-            f"The exact model lists every duty, which it can for 1 to about 15 trips, and there are "
-            f"{len(instance.trips):,}. Take fewer. `solve` has no such limit."
-        )
-    return model
+        pricing = JointPricing(joint_network(data))
+        if (paths := all_paths(pricing, MAX_DUTIES, Deadline())) is not None:
+            return model_over(instance, data, pricing.network, paths)
+    raise InputError(
+        f"The exact model lists every duty, which it can for 1 to about 15 trips, and there are "
+        f"{len(instance.trips):,}. Take fewer. `solve` has no such limit."
+    )
 
 
-def model_within(
-    instance: VehicleCrewInstance,
-    data: JointData,
-    pricer: JointPricer,
-    threshold: float,
-    labels: int,
-    deadline: Deadline,
-) -> Any:
-    """The model with only the duties whose reduced cost, under the pricer's duals, is below `threshold`.
+def all_paths(pricing: JointPricing, most: int, deadline: Deadline) -> Columns | None:
+    network = pricing.network
+    return pricing.paths(
+        np.zeros(len(network.rows.trip)), np.full(len(network.duty.types), math.inf), most, deadline
+    )
 
-    None if listing them takes more `labels`, or longer than the deadline.
-    """
-    pyo = pyomo()
-    if (found := pricer.paths(threshold, labels, deadline)) is None:
-        return None
-    links = link_table(data)
-    listed = list_duties(data, links, pricer.graph, *found)
-    ids, duties = [trip.id for trip in instance.trips], listed.duties.lists()
+
+def model_over(instance: VehicleCrewInstance, data: JointData, network: Network, paths: Columns) -> Any:
+    """The model with only the duties along these paths of the network."""
+    pyo, ids, duties = pyomo(), [trip.id for trip in instance.trips], list_duties(data, network, paths)
     model: Any = pyo.ConcreteModel(instance.name)
     compact.add_blocks(model, instance.vehicles, data.bus, "running_cost")
     model.duty = pyo.Var(range(len(duties)), domain=pyo.Binary)
-    trips = {
-        number: tuple(ids[listed.pieces[piece].trip] for piece in duty) for number, duty in enumerate(duties)
-    }
+    trips = {number: tuple(ids[trip] for trip in duty.trips) for number, duty in enumerate(duties)}
+    types = {number: instance.book.types[duty.type].name for number, duty in enumerate(duties)}
     model.duty_trips = pyo.Param(range(len(duties)), initialize=trips, within=pyo.Any)
-    _tie_duties_to_links(model, ids, data, links, listed)
-    splits = _follow_drivers(model, ids, data, listed)
-    returns = [model.link[ids[one], ids[other]] for one, other in np.argwhere(links.way == VIA_DEPOT)]
-    _add_costs(model, data, listed, sum(returns), splits)
+    model.type_of = pyo.Param(range(len(duties)), initialize=types, within=pyo.Any)
+    add_quotas(model, model.duty, [duty.type for duty in duties], quotas_of(data.duty))
+    _tie_duties_to_links(model, ids, network, duties)
+    _follow_drivers(model, ids, data, duties)
+    links = network.links[(network.links["way"] != DIRECT) & (network.links["after"] >= 0)]
+    returns = sum(model.link[ids[link["before"]], ids[link["after"]]] for link in links)
+    _add_costs(model, ids, data, duties, returns)
     return model
 
 
-def _add_costs(model: Any, data: JointData, listed: Listed, returns: Any, splits: Any) -> None:
-    pyo = pyomo()
-    costs = data.costs
+def _add_costs(
+    model: Any, ids: list[str], data: JointData, duties: Sequence[ListedDuty], returns: Any
+) -> None:
+    pyo, costs = pyomo(), data.costs
+    splits = sum(model.duty[number] for number, duty in enumerate(duties) if duty.has_split)
     model.excess_split_blocks = pyo.Var(domain=pyo.NonNegativeReals)
     model.excess_split_duties = pyo.Var(domain=pyo.NonNegativeReals)
     model.split_block_cap = pyo.Constraint(expr=returns - model.excess_split_blocks <= costs.block_cap)
@@ -90,60 +83,49 @@ def _add_costs(model: Any, data: JointData, listed: Listed, returns: Any, splits
     model.duties = pyo.Expression(expr=pyo.quicksum(model.duty.values()))
     model.vehicle_cost = pyo.Expression(
         expr=model.running_cost
-        + costs.per_vehicle * model.vehicles
+        + sum(price * model.first[trip] for trip, price in zip(ids, data.new_bus.tolist(), strict=True))
         + costs.excess_block * model.excess_split_blocks
     )
     model.crew_cost = pyo.Expression(
-        expr=sum(cost * model.duty[duty] for duty, cost in enumerate(listed.duties.costs.tolist()))
-        + data.duty.weights.vehicle_change * pyo.quicksum(model.vehicle_change.values())
+        expr=sum(duty.cost * model.duty[number] for number, duty in enumerate(duties))
+        + float(data.duty.types["cost_vehicle_change"][0]) * pyo.quicksum(model.vehicle_change.values())
         + costs.excess_duty * model.excess_split_duties
     )
     model.cost = pyo.Expression(expr=model.vehicle_cost + costs.crew_weight * model.crew_cost)
     model.objective = pyo.Objective(expr=model.cost)
 
 
-def _tie_duties_to_links(
-    model: Any, ids: list[str], data: JointData, links: LinkTable, listed: Listed
-) -> None:
-    """Each sum holds the duties that assume one start or end of a piece, less the links that make it."""
-    pyo = pyomo()
-    sums: dict[tuple[int, ...], list[Any]] = defaultdict(list)
-    for number, duty in enumerate(listed.duties.lists()):
-        for trip, pulls_out, *end in (listed.pieces[piece] for piece in duty):
-            sums[trip, *end].append(model.duty[number])
-            sums[trip, pulls_out].append(model.duty[number])
-    for trip, name in enumerate(ids):
-        sums[trip, *ending(data, links, trip, -1)].append(-model.last[name])
-        sums[trip, True].append(-model.first[name])
-    for before, after in np.argwhere(links.way).tolist():
-        link = model.link[ids[before], ids[after]]
-        sums[before, *ending(data, links, before, after)].append(-link)
-        sums[after, bool(links.way[before, after] != DIRECT)].append(-link)
-    terms = list(sums.values())
-    model.duties_fit_blocks = pyo.Constraint(range(len(terms)), rule=lambda _, row: sum(terms[row]) == 0)
-    if len(data.kept):
-        kept = {(ids[before], ids[after]) for before, after in np.argwhere(links.way)}
-        model.keep_blocks = pyo.Constraint(
-            model.links, rule=lambda m, *link: m.link[link] == int(link in kept)
-        )
+def _tie_duties_to_links(model: Any, ids: list[str], network: Network, duties: Sequence[ListedDuty]) -> None:
+    """Each sum holds the duties that have one piece of the network, less the links that make that piece."""
+    pyo, sums = pyomo(), [[] for _ in network.kind]
+    for number, duty in enumerate(duties):
+        for piece in duty.path:
+            sums[piece].append(model.duty[number])
+    for name, piece, pull_out in zip(ids, network.piece_of_trip, network.piece_of_pull_out, strict=True):
+        # Every trip has one link out, so this is 1 in a form that is never constant.
+        sums[piece] += [-model.last[name], *(-model.link[link] for link in model.links if link[0] == name)]
+        if pull_out >= 0:
+            sums[pull_out].append(-model.first[name])
+    for link, piece in zip(network.links, network.piece_of_link, strict=True):
+        before, after = link["before"], link["after"]
+        chosen = model.last[ids[before]] if after < 0 else model.link[ids[before], ids[after]]
+        if piece != network.piece_of_trip[before]:
+            sums[piece].append(-chosen)
+        if after >= 0 and link["way"] != DIRECT and network.piece_of_pull_out[after] >= 0:
+            sums[network.piece_of_pull_out[after]].append(-chosen)
+    model.duties_fit_blocks = pyo.Constraint(range(len(sums)), rule=lambda _, piece: sum(sums[piece]) == 0)
 
 
-def _follow_drivers(model: Any, ids: list[str], data: JointData, listed: Listed) -> Any:
-    """Add the changes of vehicle, and the connections that allow none. Returns the number of split duties."""
-    pyo = pyomo()
-    limits, pieces, splits = data.duty.limits, listed.pieces, 0
+def _follow_drivers(model: Any, ids: list[str], data: JointData, duties: Sequence[ListedDuty]) -> None:
+    """Add the changes of vehicle, and the connections that allow none."""
+    pyo, priced = pyomo(), data.duty.types["cost_vehicle_change"][0] > 0
     pairs: dict[tuple[str, str], list[Any]] = defaultdict(list)
     hurried: dict[tuple[str, str], list[Any]] = defaultdict(list)
-    for number, duty in enumerate(listed.duties.lists()):
-        gaps = [listed.data.start[after] - pieces[before].end for before, after in pairwise(duty)]
-        splits += model.duty[number] if max(gaps, default=0) >= limits.min_split else 0
-        for (before, after), gap in zip(pairwise(duty), gaps, strict=True):
-            pair = ids[pieces[before].trip], ids[pieces[after].trip]
-            moving = data.duty.least_gap[listed.data.destination[before], listed.data.origin[after]]
-            needs_same_bus = gap < max(limits.vehicle_change, moving)
-            if needs_same_bus or data.duty.weights.vehicle_change > 0:
-                pairs[pair].append(model.duty[number])
-                hurried[pair] += [model.duty[number]] * int(needs_same_bus)
+    for number, duty in enumerate(duties):
+        for link in sorted(duty.open_links if priced else duty.same_bus):
+            pair = ids[duty.trips[link]], ids[duty.trips[link + 1]]
+            pairs[pair].append(model.duty[number])
+            hurried[pair] += [model.duty[number]] * (link in duty.same_bus)
 
     order = {trip: position for position, trip in enumerate(ids)}
     sources = sorted({source for source, _ in pairs})
@@ -168,7 +150,6 @@ def _follow_drivers(model: Any, ids: list[str], data: JointData, listed: Listed)
         [pair for pair in pairs if hurried[pair]],
         rule=lambda _, *pair: sum(hurried[pair]) <= sum(arriving[pair]),
     )
-    return splits
 
 
 def solution_of(instance: VehicleCrewInstance, model: Any) -> VehicleCrewSolution:

@@ -1,154 +1,157 @@
-"""Pricing: finding the duties, with their buses' links, of least reduced cost."""
+"""Pricing for the integrated LP: the duty engine's, once each piece has the dual of its best option."""
+
+from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ...core.jit import kernel
-from ..colgen.columns import Columns
-from ..crew.labels import LABEL
-from ..crew.pricing import Priced
-from .completion import fill_completion, new_completion
-from .graph import AT_DEPOT, AT_STOP, Graph, Options
-from .labelling import EVERY_LABEL, Labelling, label_nodes, new_labelling, trace
-from .params import PRICING
-from .rollouts import roll_out
-
-_GOLDEN_RATIO = 0.618034
-"""Its multiples spread evenly over [0, 1), to vary the ticks and the sample from round to round."""
-_LABEL_ERROR = 1e-13
-"""The rounding that gathers along a path, as a share of the largest term in its labels."""
-_ARCS_PER_TRIP = 4
-"""The most that a path takes for one trip: its pull-out, the trip, and two for a split."""
+from ...instances.duties.arrays import restricted
+from ...instances.rules.duty_cost import DutyCosts
+from ...instances.rules.units import Unit, keys_in
+from ..colgen.columns import Columns, columns_of
+from ..duties.enumeration import enumerate_duties
+from ..duties.pricing import Effort, Priced, Pricer
+from .changes import changes_of
+from .network import PULL_OUT, Network, Options
 
 
-class JointPricer:
-    def __init__(self, graph: Graph, options: Options) -> None:
-        self.graph, self.options = graph, options
-        self._tables = [new_completion(graph, heuristic) for heuristic in (False, True)]
-        self._table = self._tables[0]
-        self._duals = np.zeros(0)
-        limits, weights = graph.nodes.limits, graph.nodes.weights
-        rates = self._table.slope + weights.shortfall + weights.waiting + self._table.chords.max()
-        self._time_cost = rates * max(limits.max_work, weights.guaranteed)
-        """Labels add and take away terms this large, so a huge rate blurs even the duties that avoid it."""
-        self._reduced_costs = np.empty(len(graph.arcs.tail))
-        self._choices = np.empty(len(self._reduced_costs), np.int64)
-        self._round = 0
-        self._phases = np.random.default_rng(0).random(len(graph.kind))
-        self._useful_until = np.where(graph.after_deadhead, 0, np.inf)
+class DetourParams(NamedTuple):
+    """Most endings have a deadhead, and few of those are of use. Heuristic pricing tries only some.
 
-    def set_duals(
-        self, duals: FloatArray, vehicle_change_share: float = 0.0, heuristic_pricing: bool = False
-    ) -> None:
-        """A row whose dual is minus infinity is never covered.
+    Attributes:
+        memory: The rounds for which one stays in after a column used it.
+        sample: The share of the others that each round tries.
+    """
 
-        `vehicle_change_share` of each waived change of vehicle is charged. `heuristic_pricing` tries only the
-        deadheads of recent columns and a sample of the others. With either, `price` gives no bound.
-        """
-        self._duals = np.append(duals, 0.0)
+    memory: int = 10
+    sample: float = 0.1
+
+
+PARAMS = DetourParams()
+
+
+class JointPricing:
+    """The `Pricing` of a master with the rows of a `Network`."""
+
+    rows_fix_cost = False
+
+    def __init__(self, network: Network, change_share: float = 0.0) -> None:
+        """With a `change_share` of the waived changes of vehicle charged, it gives no bound."""
+        self.network = network
+        self._data, self._stays = changes_of(network, change_share)
+        self._open_rows = np.arange(len(network.rows.trip))
+        self._pricer = Pricer(restricted(self._data, np.zeros(0, np.int64)))
+        self._draw, self._round = np.random.default_rng(0), 0
+        self._useful_until = np.where(network.is_detour, 0, np.inf)
+        self._row_duals, self._regrets = np.zeros(0), np.zeros(0)
+        self._duals, self._best = np.zeros(len(network.kind)), np.zeros(len(network.kind), np.int64)
+        self._pieces = np.zeros(0, np.int64)
+
+    def explore(
+        self, duals: FloatArray, thresholds: FloatArray, margin: float, effort: Effort, deadline: Deadline
+    ) -> Priced | None:
         self._round += 1
-        self._table = self._tables[heuristic_pricing]._replace(
-            phase=int(self._round * _GOLDEN_RATIO % 1 * self.graph.tick)
-        )
-        alive = self._useful_until >= self._round
-        alive |= (self._round * _GOLDEN_RATIO + self._phases) % 1 < (
-            PRICING.deadhead_sample if heuristic_pricing else 1
-        )
-        _choose(
-            self.graph,
-            self.options,
-            self._duals,
-            vehicle_change_share,
-            alive,
-            self._reduced_costs,
-            self._choices,
-        )
-        fill_completion(self.graph, self._table, self._reduced_costs, alive)
+        tried = (self._useful_until >= self._round) | (self._draw.random(len(self._duals)) < PARAMS.sample)
+        piece_duals = self._set_duals(duals, tried)
+        effort = effort._replace(rollouts=effort.rollouts * len(duals) / max(1, len(piece_duals)))
+        return self._in_rows(self._pricer.explore(piece_duals, thresholds, margin, effort, deadline))
 
-    def price(self, threshold: float, width: int, deadline: Deadline) -> Priced | None:
-        """For each last trip, the best duty below `threshold`. None if the deadline came first."""
-        state = new_labelling(self.graph, threshold, width)
-        if (ends := self._label(state, deadline)) is None:
-            return None
-        ends = ends[np.argsort(state.reduced_cost[ends], kind="stable")]
-        best = float(state.reduced_cost[ends[0]]) if len(ends) else threshold
-        ends = ends[np.sort(np.unique(self.graph.trip[state.labels["trip"][ends]], return_index=True)[1])]
-        return Priced(
-            self._columns(Columns(*trace(self.graph, state, ends), state.reduced_cost[ends])),
-            best,
-            min(best, float(state.dropped.lower_bound)) - _LABEL_ERROR * self._time_cost,
-        )
-
-    def varied(self, threshold: float, attempts: int) -> Columns:
-        """Good duties that overlap little."""
-        scratch = np.empty(3, LABEL)
-        return self._columns(
-            Columns(*roll_out(self.graph, self._table, self._reduced_costs, threshold, attempts, scratch))
-        )
+    def certify(
+        self, duals: FloatArray, thresholds: FloatArray, slack: float, widest: int, deadline: Deadline
+    ) -> Priced | None:
+        piece_duals = self._set_duals(duals, True)
+        return self._in_rows(self._pricer.certify(piece_duals, thresholds, slack, widest, deadline))
 
     def paths(
-        self, threshold: float, most_labels: int, deadline: Deadline
-    ) -> tuple[Columns, IntArray] | None:
-        """The arcs and last node of every path below `threshold`. None if too many, or past the deadline."""
-        threshold += _LABEL_ERROR * self._time_cost
-        state = new_labelling(self.graph, threshold, EVERY_LABEL, most_labels)
-        if (ends := self._label(state, deadline)) is None or state.dropped.lower_bound < threshold:
-            return None
-        return Columns(*trace(self.graph, state, ends), state.reduced_cost[ends]), state.labels["trip"][ends]
+        self, duals: FloatArray, thresholds: FloatArray, most: int, deadline: Deadline
+    ) -> Columns | None:
+        """The network's pieces of every duty below the threshold of its type. None if they are too many."""
+        piece_duals = self._set_duals(duals, True)
+        found = enumerate_duties(self._pricer, piece_duals, thresholds + self._pricer.noise, most, deadline)
+        return None if found is None else found.renumbered(self._pieces)
 
-    def dearest_plan(self, trips: int) -> float:
-        """The paths of no plan cost more than this."""
-        weights = self.graph.nodes.weights
-        day = weights.per_duty + self._time_cost + weights.idle_curve.beyond + weights.overtime_curve.beyond
-        return trips * (day + _ARCS_PER_TRIP * float(self.options.cost.max(initial=0)))
+    def without(self, rows: BoolArray) -> "JointPricing":
+        rest = copy(self)
+        rest._open_rows = self._open_rows[~rows]
+        return rest
 
-    def _label(self, state: Labelling, deadline: Deadline) -> IntArray | None:
-        """The labels that end a duty below the threshold."""
-        done = 0
-        while done < len(self.graph.kind):
-            if deadline.expired():
-                return None
-            done = label_nodes(self.graph, self._table, self._reduced_costs, state, done, PRICING.slice_steps)
-        return np.flatnonzero(state.reduced_cost[: state.first[-1]] < state.threshold)
+    def dearest_plan(self) -> float:
+        """No plan's duties cost more than this here."""
+        types, trips = self._data.types, len(self.network.piece_of_trip)
+        rates = sum(types[f"cost_{key}"] for key in keys_in(DutyCosts, Unit.COST_PER_MINUTE))
+        lumps = sum(
+            types[f"cost_{key}"] for key in (*keys_in(DutyCosts, Unit.COST), "idle_beyond", "overtime_beyond")
+        )
+        duty = (lumps + rates * np.maximum(types["max_spread"], types["guaranteed_pay"])).max()
+        return trips * float(duty + 3 * self.network.options.cost.max(initial=0))
 
-    def _columns(self, paths: Columns) -> Columns:
+    def _set_duals(self, duals: FloatArray, tried: BoolArray | bool) -> FloatArray:
+        """Make the pricer for the `tried` pieces that the open rows allow, and return their duals."""
+        network, stays = self.network, self._stays
+        self._row_duals = np.append(np.full(len(network.rows.trip), -np.inf), 0.0)
+        self._row_duals[self._open_rows] = duals
+        _choose(network.options, self._row_duals, self._duals, self._best)
+        if len(stays.option):
+            with np.errstate(invalid="ignore"):
+                self._regrets = self._duals[stays.ending] - self._values(stays.option)
+            cost = np.fmin(self._regrets, stays.otherwise)
+            self._data.succession.ravel()[stays.cell] = np.where(cost < np.inf, cost, -1.0)
+        is_driven = self._row_duals[network.trip] > -np.inf
+        self._pieces = np.flatnonzero(is_driven & (self._duals > -np.inf) & tried)
+        self._pricer = self._pricer.over(restricted(self._data, self._pieces))
+        return self._duals[self._pieces]
+
+    def _values(self, options: IntArray) -> FloatArray:
+        rows = self.network.options.rows[options]
+        return self._row_duals[rows[:, 0]] + self._row_duals[rows[:, 1]] - self.network.options.cost[options]
+
+    def _in_rows(self, priced: Priced | None) -> Priced | None:
         """A column lists the rows of its pull-outs, then each trip's row followed by those of its link."""
-        starts, arcs, values = paths
-        passed = self.graph.arcs.tail[arcs]
-        self._useful_until[passed] = np.maximum(
-            self._useful_until[passed], self._round + PRICING.deadhead_memory
+        if priced is None or not priced.columns.size:
+            return priced and priced._replace(columns=columns_of())
+        paths = priced.columns.renumbered(self._pieces)
+        self._useful_until[paths.rows] = np.maximum(
+            self._useful_until[paths.rows], self._round + PARAMS.memory
         )
-        path = np.repeat(np.arange(paths.size), np.diff(starts))
-        order = np.argsort(
-            2 * path + (self.graph.kind[self.graph.arcs.tail[arcs]] != AT_DEPOT), kind="stable"
+        path = np.repeat(np.arange(paths.size), np.diff(paths.starts))
+        order = np.argsort(2 * path + (self.network.kind[paths.rows] != PULL_OUT), kind="stable")
+        rows = self.network.options.rows[self._taken(paths)[order]]
+        starts = np.append(0, (rows >= 0).sum(axis=1).cumsum())[paths.starts]
+        found = Columns(starts, rows[rows >= 0], paths.costs - paths.sums(self._duals), paths.kinds)
+        found = found._replace(costs=found.costs + found.sums(self._row_duals))
+        return priced._replace(
+            columns=found.renumbered(np.searchsorted(self._open_rows, np.arange(len(self._row_duals))))
         )
-        rows = self.options.rows[self._choices[arcs[order]]]
-        firsts = np.append(0, (rows >= 0).sum(axis=1).cumsum())[starts]
-        found = Columns(firsts, rows[rows >= 0], values)
-        return found._replace(costs=found.costs + found.sums(self._duals))
+
+    def _taken(self, paths: Columns) -> IntArray:
+        """Each piece's option in the paths: the best, unless staying with the bus is worth its regret."""
+        taken, stays, pieces = self._best[paths.rows], self._stays, self._data.pieces
+        if len(stays.option):
+            cells = (
+                pieces["exit"][paths.rows[:-1]] * self._data.succession.shape[1]
+                + pieces["entry"][paths.rows[1:]]
+            )
+            cells[paths.starts[1:-1] - 1] = -1
+            stay = np.minimum(np.searchsorted(stays.cell, cells), len(stays.cell) - 1)
+            regret = self._regrets[stay]
+            staying = np.flatnonzero(
+                (stays.cell[stay] == cells) & (regret < np.inf) & (regret <= stays.otherwise[stay])
+            )
+            taken[staying] = stays.option[stay[staying]]
+        return taken
 
 
 @kernel
-def _choose(
-    graph: Graph,
-    options: Options,
-    duals: FloatArray,
-    vehicle_change_share: float,
-    alive: BoolArray,
-    reduced_costs: FloatArray,
-    choices: IntArray,
-) -> None:
-    """Fill in each arc's cheapest option and its reduced cost. Clears `alive` where no duty leads."""
-    for head in range(len(alive)):
-        reached = graph.kind[head] == AT_DEPOT or graph.kind[head] == AT_STOP
-        for arc in range(graph.first_arc[head], graph.first_arc[head + 1]):
-            reduced_costs[arc] = np.inf
-            if alive[head] and alive[graph.arcs.tail[arc]]:
-                for option in range(options.first[arc], options.first[arc + 1]):
-                    reduced_cost = options.cost[option] + vehicle_change_share * options.waived[option]
-                    for entry in range(3):
-                        reduced_cost -= duals[options.rows[option, entry]]
-                    if reduced_cost < reduced_costs[arc]:
-                        reduced_costs[arc], choices[arc], reached = reduced_cost, option, True
-        alive[head] = reached
+def _choose(options: Options, row_duals: FloatArray, duals: FloatArray, best: IntArray) -> None:
+    """Fill in each piece's best option, and its dual: those of the option's rows, less its cost."""
+    for piece in range(len(duals)):
+        duals[piece], best[piece] = -np.inf, options.first[piece]
+        for option in range(options.first[piece], options.first[piece + 1]):
+            value = (
+                row_duals[options.rows[option, 0]] + row_duals[options.rows[option, 1]] - options.cost[option]
+            )
+            if value > duals[piece]:
+                duals[piece], best[piece] = value, option

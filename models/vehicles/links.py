@@ -8,7 +8,7 @@ from ...core.arrays import FloatArray, IntArray
 from ...core.errors import InputError
 from ...core.jit import kernel
 from ...instances.clock import NEVER
-from ...instances.vehicles.arrays import DIRECT, IMPOSSIBLE, BusData, bus_link
+from ...instances.vehicles.arrays import DIRECT, IMPOSSIBLE, SETTLED, BusData, bus_link
 
 MAX_LINKS = 20_000_000
 
@@ -40,7 +40,8 @@ def short_links(data: BusData, onward: IntArray) -> Links:
     lag = depot_lag(data)
     horizon = np.full(len(lag), NEVER) if data.max_wait == NEVER else lag.max(axis=1, initial=0)
     first = np.maximum(np.searchsorted(data.start, data.end), onward)
-    last = np.where(data.next_trip < 0, np.searchsorted(data.start, data.end + horizon[data.destination]), 0)
+    free = (data.next_trip < 0) & (data.mode != SETTLED)
+    last = np.where(free, np.searchsorted(data.start, data.end + horizon[data.destination]), 0)
     room = int(np.maximum(last - first, 0).sum())
     if room > MAX_LINKS:
         raise InputError(

@@ -32,6 +32,7 @@ def time_space_network(data: BusData, deadline: Deadline, order: Order | None = 
     for trips, change in groups:
         network.add_layer(trips, np.zeros_like(everything), lag, pulls + change, 0.0)
         if on_timelines:
-            rate = data.waiting.rate / 60
-            network.add_layer(trips, data.layover, data.deadhead, data.deadhead_cost + change, rate)
+            network.add_direct_links(trips, data.deadhead_cost + change, data.waiting.rate / 60)
+    if on_timelines:
+        network.add_turns(data.waiting.rate / 60)
     return network

@@ -85,7 +85,7 @@ def _may_fall(data: BusData, group: IntArray) -> bool:
 
 def _kinds(data: BusData, group: IntArray) -> IntArray:
     """Trips of one kind can swap places in any plan, so some optimum works them in their numbers' order."""
-    line = data.line * (data.line_change > 0)
+    line = data.line * (data.line_change > 0 or data.change_layover > 0)
     traits = (
         data.origin,
         data.destination,

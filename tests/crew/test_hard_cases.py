@@ -7,7 +7,7 @@ import tightgap
 from oracles import crew as oracle
 from support import EXAMPLES, ROOT, tightgap_cli
 from tightgap.heuristics.crew.greedy import simple_duties
-from tightgap.models.crew.pricing import Pricer
+from tightgap.models.duties.subproblem import Subproblem
 
 CASES = ROOT / "tests" / "cases"
 COLUMNS = ["trip_id", "start_time", "end_time", "start_stop", "end_stop"]
@@ -101,13 +101,13 @@ def test_forced_cases_take_their_bounds_from_column_generation():
 
 
 def test_forced_cases_catch_pricing_that_forgets_its_dropped_labels(monkeypatch):
-    price = Pricer.price
+    price = Subproblem.price
 
     def forgetful(*arguments):
         priced = price(*arguments)
-        return priced and priced._replace(least_reduced_cost=priced.best_found)
+        return priced and priced._replace(least=priced.best)
 
-    monkeypatch.setattr(Pricer, "price", forgetful)
+    monkeypatch.setattr(Subproblem, "price", forgetful)
     with pytest.raises(AssertionError, match="pricing overstates"):
         for seed in range(100):
             solve_forced(seed)

@@ -19,8 +19,8 @@ SIGNAL_AT_FIRST_PLAN = """
 import os, sys, time, tightgap.cli
 from tightgap.hybrid.engine.run import Run
 
-def offer(run, solution, offer=Run.offer):
-    kept = offer(run, solution)
+def offer(run, *plan, offer=Run.offer):
+    kept = offer(run, *plan)
     if run.instance.problem in sys.argv and not tightgap.cli.signals.received.is_set():
         os.kill(os.getpid(), {number})
         time.sleep(0.3)

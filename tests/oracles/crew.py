@@ -5,19 +5,28 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 
+import numpy as np
+
+from oracles.duty_rules import keeps_locks, with_depot_rules, within_caps
 from tightgap.core.deadline import Deadline
 from tightgap.heuristics.crew import greedy
 from tightgap.hybrid.crew.params import MODEL, RelaxationsParams
 from tightgap.instances.crew import CrewInstance
-from tightgap.instances.crew.checker import check_duty
+from tightgap.instances.duties import Lock
+from tightgap.instances.duties.checker import check_duty, judge_duty
 from tightgap.instances.rules import load_rules
 from tightgap.instances.timetable import Timetable, Trip
 from tightgap.models.colgen.stabilisation import StabilisationParams
-from tightgap.models.crew.enumeration import all_duties
-from tightgap.models.crew.params import PRICING, DivingParams, RelaxationParams
-from tightgap.models.crew.pricing import Pricer
+from tightgap.models.crew.neighbourhood import NeighbourhoodParams
+from tightgap.models.duties.enumeration import all_duties
+from tightgap.models.duties.pricing import Pricer
+from tightgap.models.duties.relaxation import GenerationParams
+from tightgap.models.duties.subproblem import PricingParams
+from tightgap.models.duties.table import TableParams
 
+REFUSALS = ("ace",)
 WEIGHTS = (
     *("paid", "overtime", "waiting", "shortfall", "per_duty"),
     *("split", "vehicle_change", "line_change", "place_change"),
@@ -88,34 +97,67 @@ def random_instance(seed, size):
     )
 
 
+def depot_instance(seed, size):
+    """With the rules of a real depot as well, buses that stand between trips, and perhaps a locked duty."""
+    draw, plain = random.Random(f"depot {seed}"), random_instance(seed, size)
+    trips, last = [], {}
+    for trip in plain.timetable.trips:
+        if (before := last.get(trip.block)) and draw.random() < 0.7:
+            start = before.end + draw.choice([0, 0, 300, 600, 1000, 1500, 1800, 2400, 4500])
+            trip = replace(trip, start=start, end=start + trip.end - trip.start, start_stop=before.end_stop)
+        trips.append(trip)
+        last[trip.block] = trip
+    unit = max(plain.rules.duty_cost.paid, plain.rules.duty_cost.split / 60) or 1
+    timetable, rules = with_depot_rules(draw, replace(plain.timetable, trips=tuple(trips)), plain.rules, unit)
+    instance = replace(plain, timetable=timetable, rules=rules)
+    if size < 10 and draw.random() < 0.2 and (legal := sorted(legal_duties(instance))):
+        duty, kind = draw.choice(legal)
+        ids = tuple(instance.pieces[piece].id for piece in duty)
+        instance = replace(
+            instance, locks=(Lock("kept", ids, draw.choice(["", instance.book.types[kind].name])),)
+        )
+    return instance
+
+
+def any_instance(seed, size):
+    return (depot_instance if seed % 2 else random_instance)(seed, size)
+
+
 def tiny_instance(seed):
-    return random_instance(seed, (seed * 5 + 7) % 9)
+    return any_instance(seed, (seed * 5 + 7) % 9)
 
 
 def legal_duties(instance):
-    """The cost of each legal set of trip indices."""
-    costs, count = {}, len(instance.trips)
-    for bits in range(1, 1 << count):
-        duty = tuple(trip for trip in range(count) if bits >> trip & 1)
-        report = check_duty(instance, "", [instance.trips[trip] for trip in duty])
-        if not report.violations:
-            costs[duty] = report.cost
+    """The cost of each legal pair of trip indices and type."""
+    costs, pieces = {}, instance.pieces
+    for bits in range(1, 1 << len(pieces)):
+        duty = tuple(piece for piece in range(len(pieces)) if bits >> piece & 1)
+        if all(pieces[one].end <= pieces[other].start for one, other in pairwise(duty)):
+            ids = [pieces[piece].id for piece in duty]
+            for kind, report in enumerate(judge_duty(instance.book, "", [pieces[piece] for piece in duty])):
+                if not report.violations and keeps_locks(instance.locks, ids, report.type):
+                    costs[duty, kind] = report.cost
     return costs
 
 
 def brute_force(instance):
-    duties = {duty: Fraction(cost) for duty, cost in legal_duties(instance).items()}
+    duties, kinds = (
+        {duty: Fraction(cost) for duty, cost in legal_duties(instance).items()},
+        len(instance.book.types),
+    )
 
     @cache
-    def costs_by_count(left):
-        best = {} if left else {0: Fraction(0)}
-        for duty, cost in duties.items():
+    def costs_by_counts(left):
+        best = {} if left else {(0,) * kinds: Fraction(0)}
+        for (duty, kind), cost in duties.items():
             if left and duty[0] == min(left) and left.issuperset(duty):
-                for count, rest in costs_by_count(left.difference(duty)).items():
-                    best[count + 1] = min(cost + rest, best.get(count + 1, cost + rest))
+                for counts, rest in costs_by_counts(left.difference(duty)).items():
+                    more = tuple(count + (own == kind) for own, count in enumerate(counts))
+                    best[more] = min(cost + rest, best.get(more, cost + rest))
         return best
 
-    plans = costs_by_count(frozenset(range(len(instance.trips)))).items()
+    plans = costs_by_counts(frozenset(range(len(instance.pieces)))).items()
+    plans = [(sum(counts), cost) for counts, cost in plans if within_caps(instance.rules, counts)]
     allowed = [plan[-len(instance.objectives) :] for plan in plans if instance.crews in (None, plan[0])]
     return min(((*plan[:-1], float(plan[-1])) for plan in allowed), default=None)
 
@@ -138,7 +180,11 @@ def huge_instance(seed):
     # Loose enough that most instances have a plan.
     duty = {"min_spread": 0, "break_required": draw.random() < 0.15, "overtime_after": draw.choice([60, 150])}
     instance = with_rules(instance, duty=duty, duty_cost=costs)
-    return with_one_huge_number(instance, draw)
+    instance = with_one_huge_number(instance, draw)
+    if seed % 3 == 1:
+        timetable, rules = with_depot_rules(draw, instance.timetable, instance.rules)
+        instance = replace(instance, timetable=timetable, rules=rules)
+    return instance
 
 
 def with_one_huge_number(instance, draw):
@@ -161,7 +207,7 @@ def with_one_huge_number(instance, draw):
 
 
 def shuffled(instance, seed):
-    trips = random.Random(seed).sample(instance.timetable.trips, len(instance.trips))
+    trips = random.Random(seed).sample(instance.timetable.trips, len(instance.timetable.trips))
     return replace(instance, timetable=replace(instance.timetable, trips=tuple(trips)))
 
 
@@ -185,16 +231,34 @@ def planted(seed):
     timetable = Timetable(f"planted-{seed}", tuple(draw.sample(trips, len(trips))))
     crews = len(duties) if draw.random() < 0.15 else None
     instance = with_rules(CrewInstance(timetable, random_rules(draw), crews), duty=fixed)
-    reports = [check_duty(instance, "", duty) for duty in duties]
+    if seed % 2:
+        instance = with_loose_depot_rules(draw, instance)
+    pieces = [[instance.pieces[instance.index[trip.id]] for trip in duty] for duty in duties]
+    reports = [check_duty(instance.book, "", duty) for duty in pieces]
     spreads = [report.sign_off - report.sign_on for report in reports]
     tight = {
         "min_spread": min(spreads) / 60 * (draw.random() < 0.2),
         "max_spread": max(spreads) / 60,
         "max_work": max(report.work for report in reports) / 60,
         "max_driving": max(report.driving for report in reports) / 60,
-        "max_continuous_driving": max(map(longest_stretch, duties)) / 60,
+        "max_continuous_driving": max(max(report.driving_stretches) for report in reports) / 60,
     }
+    if seed % 2:
+        tight["max_continuous_work"] = max(max(report.work_stretches) for report in reports) / 60
+        tight["min_time_on_vehicle"] = min(min(report.spells) for report in reports) / 60
     instance = with_rules(instance, duty=tight)
+    if seed % 4 == 1:
+        short, splits = (
+            sorted(report.work for report in reports)[len(reports) // 4],
+            sum(report.splits for report in reports),
+        )
+        types = {
+            "straight": {"max_splits": 0},
+            "split": {"min_splits": 1, "max_share": math.ceil(100 * splits / len(reports)) / 100},
+            "short": {"max_splits": 0, "max_work": short / 60, "guaranteed_pay": 0, "max_share": 0.2},
+        }
+        if instance.rules.duty.min_split is not None:
+            instance = replace(instance, rules=load_rules(instance.rules, {"duty_types": types}))
     if draw.random() < 0.4:
         # No duty of the plan pays it.
         huge = {draw.choice(["overtime", "vehicle_change", "place_change"]): draw.choice([9999, 1e9, 1e12])}
@@ -204,35 +268,35 @@ def planted(seed):
     return instance, {"duties": [{"trips": [trip.id for trip in duty]} for duty in duties]}
 
 
-def longest_stretch(trips):
-    stretches, end = [], -1800
-    for trip in trips:
-        if trip.start - end >= 1800:
-            stretches.append(0)
-        stretches[-1] += trip.end - trip.start
-        end = trip.end
-    return max(stretches)
+def with_loose_depot_rules(draw, instance):
+    """Rules that change what a duty's gaps and ends are, but under which it stays legal for now."""
+    keys = {"base": "depot", "attend_vehicles": True, "travel_in_breaks": False, "travel_in_splits": False}
+    duty = {key: value for key, value in keys.items() if draw.random() < 0.6}
+    duty |= {
+        "split_at_base": "base" in duty and draw.random() < 0.6,
+        "max_vehicle_changes": draw.choice([0, 2]),
+    }
+    if draw.random() < 0.4:
+        duty |= {"break_parts": [[10, 10]], "meal_part": 10, "unpaid_meal": 30, "unpaid_margins": [40, 40]}
+    costs = {"spread": draw.choice([0, 1]), "travel": draw.choice([0, 1]), "shortfall": 0, "idle_curve": None}
+    return with_rules(instance, duty=duty, duty_cost=costs)
 
 
 def audit_pricing(monkeypatch):
     """Hold every bound from pricing against all duties, since few wrong ones would show in a result."""
-    price, tighten, listed = Pricer.price, Pricer.tighten, {}
+    certify = Pricer.certify
 
-    def audited(pricer, priced):
-        if pricer not in listed:
-            listed[pricer] = all_duties(pricer.data, 1000, Deadline())
-        if priced and (duties := listed[pricer]).size:
-            reduced_costs = duties.costs - duties.sums(pricer.duals)
-            noise = pricer.noise + 1e-12 * abs(pricer.duals).sum() + 1e-12 * abs(reduced_costs.min())
-            assert priced.least_reduced_cost <= reduced_costs.min() + noise, "pricing overstates its bound"
+    def audited(pricer, duals, *rest):
+        priced = certify(pricer, duals, *rest)
+        if priced and (duties := all_duties(pricer.data, 3000, Deadline())) is not None and duties.size:
+            reduced_costs = duties.costs - duties.sums(duals)
+            noise = 1e-12 * (np.maximum(duals, 0).sum() + np.abs(reduced_costs))
+            assert (priced.least[duties.kind_of()] <= reduced_costs + noise).all(), (
+                "pricing overstates its bound"
+            )
         return priced
 
-    def audited_price(pricer, threshold, width, deadline, *window):
-        priced = price(pricer, threshold, width, deadline, *window)
-        return priced if window and window[0] < pricer.table.tick else audited(pricer, priced)
-
-    monkeypatch.setattr(Pricer, "price", audited_price)
-    monkeypatch.setattr(Pricer, "tighten", lambda pricer, *rest: audited(pricer, tighten(pricer, *rest)))
+    monkeypatch.setattr(Pricer, "certify", audited)
 
 
 def force(monkeypatch, seed):
@@ -253,21 +317,16 @@ def force(monkeypatch, seed):
         count_closing_error=math.inf,
         cost_closing_error=math.inf,
     )
-    steps = draw.choice([1, 1_000_000])
-    pricing = PRICING._replace(
-        max_labels=draw.choice([1, 1, 16, 4_000_000]),
-        max_table_cells=draw.choice([1, 3000, 60_000_000]),
-        table_slice_steps=steps,
-        labelling_slice_steps=steps,
-    )
+    pricing = PricingParams(steps=draw.choice([1, 1_000_000]))
     pools = StabilisationParams(full_pool=draw.choice([(1, 2), (16, 1000)]), trimmed_pool=(1, 0))
     for name, value in {
         "hybrid.crew.model_worker.MODEL": model,
         "hybrid.crew.relaxations.RELAXATIONS": RelaxationsParams(certify_every=draw.choice([1, 3, 25])),
-        "models.crew.pricing.PRICING": pricing,
-        "models.crew.completion.PRICING": pricing,
-        "models.crew.relaxation.RELAXATION": RelaxationParams(stabilisation=pools),
-        "models.crew.diving.DIVING": DivingParams(freed_trips=(2, 6)),
+        "models.duties.subproblem.PARAMS": pricing,
+        "models.duties.subproblem.MAX_LABELS": draw.choice([1, 1, 16, 1_500_000]),
+        "models.duties.table.PARAMS": TableParams(most_cells=draw.choice([1, 3000, 60_000_000])),
+        "models.crew.relaxation.PARAMS": GenerationParams(stabilisation=pools),
+        "models.crew.neighbourhood.PARAMS": NeighbourhoodParams(trips=(2, 6)),
         "models.colgen.partitioning._PRESOLVE_ENTRIES": draw.choice([0, 30_000]),
         "models.colgen.refinement._MAX_NODES": draw.choice([1, 3, 400]),
     }.items():

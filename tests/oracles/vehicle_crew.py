@@ -2,19 +2,31 @@
 
 import math
 import random
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
-from itertools import pairwise
+from itertools import product
 
-from oracles.vehicles import legal_blocks, partitions, tiny_timetable, vehicle_settings, with_modes_and_links
+from oracles.duty_rules import keeps_locks, with_depot_rules, within_caps
+from oracles.vehicles import (
+    layover_settings,
+    legal_blocks,
+    locks,
+    partitions,
+    tiny_timetable,
+    vehicle_settings,
+    with_modes_and_links,
+)
+from tightgap.core.errors import InputError
+from tightgap.instances.duties import Lock
+from tightgap.instances.duties.checker import check_duty, judge_duty
+from tightgap.instances.duties.pieces import tasks_of
 from tightgap.instances.rules import load_rules
-from tightgap.instances.rules.duty import DutyRules
 from tightgap.instances.timetable import Timetable, Trip
 from tightgap.instances.vehicle_crew import VehicleCrewInstance
-from tightgap.instances.vehicle_crew.checker import check_vehicle_crew, judge_duty
-from tightgap.instances.vehicle_crew.pieces import cut_blocks, tasks_of
+from tightgap.instances.vehicle_crew.checker import check_vehicle_crew
 
+REFUSALS = ("ils-vnd-btra",)
 _RULES = {
     "min_spread": [60],
     "max_spread": [300, 600],
@@ -60,28 +72,49 @@ _MINUTES = (
     "min_layover",
     "max_wait",
 )
-_RIDING = {"change_place_on_vehicle": True} if "change_place_on_vehicle" in DutyRules.model_fields else {}
+_RIDING = {"change_place_on_vehicle": True}
 _FORCED = {
     "hybrid.vehicle_crew.context.HYBRID": {
-        "closing": {"first_labels": [1, 1, 8]},
+        "closing": {"first_listed": [0, 1, 4]},
         "bound": {"widths": [(1, 1), (2, 3), (60, 500)]},
         "sequential": {"relief_rounds": [1, 12]},
     },
     "hybrid.vehicle_crew.infeasibility._MOST_LINKS": [0, 2],
     "models.vehicle_crew.exact.MAX_TRIPS": [0, 60, 60],
-    "models.vehicle_crew.exact.MAX_LABELS": [30, 200_000],
-    "models.vehicle_crew.labelling.PRICING": {"max_labels": [10, 40, 10_000, 10_000]},
-    "models.vehicle_crew.relaxation.GENERATION": {"width": [1, 6]},
-    "models.vehicle_crew.pricing.PRICING": {"slice_steps": [5]},
-    "models.vehicle_crew.arcs.PRICING": {"rest_points": [2, 40], "exits_at_once": [2]},
-    "models.vehicle_crew.builder.MAX_ARCS": [10, *[10_000] * 7],
+    "models.vehicle_crew.exact.MAX_DUTIES": [10, 60_000],
+    "models.vehicle_crew.network.MAX_PIECES": [6, *[10_000] * 7],
+    "models.vehicle_crew.changes.MAX_CELLS": [0, *[10_000] * 4],
 }
 
 
 def tiny_instance(seed):
     draw = random.Random(seed)
     timetable = tiny_timetable(draw, draw.choice([1, 3, 4, 5, 5]))
-    return _with_rules(seed, draw, timetable, draw.choice([1, 1, 1, 1, 1e-4, 1e6]), {})
+    unit = draw.choice([1, 1, 1, 1, 1e-4, 1e6])
+    instance = _with_rules(seed, draw, timetable, unit, {})
+    return _at_a_depot(draw, instance, unit) if seed % 2 else instance
+
+
+def _at_a_depot(draw, instance, unit):
+    """With the rules of a real depot, blocks that are partly kept whatever our estimates say, and locks."""
+    rules = load_rules("agency") if draw.random() < 0.25 else instance.rules
+    timetable, rules = with_depot_rules(draw, instance.timetable, rules, unit)
+    settings = layover_settings(draw) | {"keep_blocks": instance.keep_blocks}
+    if not instance.keep_blocks and draw.random() < 0.3:
+        blocks = ["x", *(draw.choice(["", "x", "x", "y"]) for _ in timetable.trips[1:])]
+        trips = tuple(replace(trip, block=block) for trip, block in zip(timetable.trips, blocks, strict=True))
+        timetable = replace(timetable, trips=trips)
+        settings |= {"keep_blocks": True, "blocks_share_buses": draw.random() < 0.6}
+    instance = VehicleCrewInstance(timetable, load_rules(rules, settings), (), locks(draw, timetable))
+    ids = tuple(trip.id for trip in instance.trips if draw.random() < 0.4)
+    try:
+        return (
+            replace(instance, locked_duties=(Lock("kept", ids),))
+            if ids and draw.random() < 0.25
+            else instance
+        )
+    except InputError:
+        return instance
 
 
 def huge_instance(seed):
@@ -103,7 +136,8 @@ def huge_instance(seed):
         pair = tuple(draw.sample([*sorted(timetable.terminals), "depot"], 2))
         minutes = draw.choice([1440, 9999, 2147483647])
         timetable = replace(timetable, deadheads={**timetable.deadheads, pair: 60 * minutes})
-    return _with_rules(seed, draw, timetable, 1, huge)
+    instance = _with_rules(seed, draw, timetable, 1, huge)
+    return _at_a_depot(draw, instance, 1) if seed % 4 == 3 else instance
 
 
 def _with_rules(seed, draw, timetable, unit, last_word):
@@ -134,7 +168,7 @@ def shuffled(instance, seed):
         for rows in (timetable.trips, timetable.stops.items(), timetable.deadheads.items())
     )
     timetable = replace(timetable, trips=tuple(trips), stops=dict(stops), deadheads=dict(deadheads))
-    return VehicleCrewInstance(timetable, instance.rules)
+    return replace(instance, timetable=timetable)
 
 
 def force(monkeypatch, seed):
@@ -156,27 +190,35 @@ def planted(seed):
     """Busy buses cut into duties, under limits that the longest of those duties just meets."""
     draw = random.Random(f"planted {seed}")
     timetable, preset = _busy_buses(draw, seed % 3 == 2), draw.choice(["generic", "belo-horizonte"])
+    depot = {
+        "base": "depot",
+        "attend_vehicles": True,
+        "travel_in_breaks": False,
+        "split_at_base": True,
+        "relief": 0,
+    }
     settings = dict.fromkeys(("max_spread", "max_work", "max_driving", "max_continuous_driving"), "none")
     settings |= {"min_split": 120, "max_splits": 5, "guaranteed_pay": draw.choice([0, 240]), **_RIDING}
     settings |= {key: draw.choice(values) for key, values in _COSTS.items() if draw.random() < 0.15}
+    settings |= depot | {"max_vehicle_changes": 2} if seed % 2 else {}
     loose = VehicleCrewInstance(timetable, load_rules(preset, settings))
     blocks = loose.vehicles.given().blocks
-    pieces = cut_blocks(loose, blocks)
+    pieces = loose.cutter.cut_blocks(blocks).values()
     duties, longest = [], 60 * draw.choice([300, 420, 540])
     for task in sorted(tasks_of(pieces), key=lambda task: task[0].start):
         for duty in sorted(duties, key=lambda duty: duty[-1].block != task[0].block):
             fits = duty[-1].end <= task[0].start and task[-1].end - duty[0].start <= longest
-            if fits and not judge_duty(loose, "", duty + task, pieces).violations:
+            if fits and not check_duty(loose.book, "", duty + task).violations:
                 duty += task
                 break
         else:
             duties.append(task)
-    reports = [judge_duty(loose, "", duty, pieces) for duty in duties]
+    reports = [check_duty(loose.book, "", duty) for duty in duties]
     settings |= {
         "max_spread": max(report.sign_off - report.sign_on for report in reports) / 60,
         "max_work": max(report.work for report in reports) / 60,
         "max_driving": max(report.driving for report in reports) / 60,
-        "max_splits": max(report.gaps.count("split") for report in reports),
+        "max_splits": max(report.splits for report in reports),
         "keep_blocks": draw.random() < 0.15,
     }
     plan = {
@@ -188,7 +230,6 @@ def planted(seed):
 
 def _busy_buses(draw, modes_and_links):
     """30 to 150 trips, each with the block that it was drawn for."""
-    modes_and_links &= "next_trip" in {field.name for field in fields(Trip)}
     deadheads = {(one, other): 60 * draw.randint(5, 25) for one in "ABC" for other in "ABC" if one != other}
     trips, size = [], draw.choice([30, 30, 45, 70, 150])
     while len(trips) < size:
@@ -209,7 +250,7 @@ def _busy_buses(draw, modes_and_links):
 
 def brute_force(instance):
     costs = []
-    for blocks in [instance.kept_blocks] if instance.keep_blocks else legal_blocks(instance.vehicles):
+    for blocks in legal_blocks(instance.vehicles):
         for duties in _cheapest_duties(instance, blocks):
             check = check_vehicle_crew(instance, instance.solution(blocks, duties))
             assert check.feasible
@@ -219,23 +260,30 @@ def brute_force(instance):
 
 def _cheapest_duties(instance, blocks):
     """The best duties on these blocks, with any that a huge cost's rounding could put first."""
-    pieces = cut_blocks(instance, instance.solution(blocks, []).blocks)
-    worked = [pieces.by_trip[trip.id] for trip in instance.trips]
+    pieces = instance.cutter.cut_blocks(instance.solution(blocks, []).blocks)
+    worked, kinds = [pieces[trip.id] for trip in instance.trips], range(len(instance.book.types))
 
     @cache
     def judged(duty):
+        """Its cost as each type, and whether it has a split."""
         own = [worked[trip] for trip in duty]
-        report, following = judge_duty(instance, "", own, pieces), {a.id: b.id for a, b in pairwise(own)}
-        whole = all(
-            following.get(piece.id) == pieces.tied[piece.id] for piece in own if piece.id in pieces.tied
+        reports, ids = judge_duty(instance.book, "", own), [piece.id for piece in own]
+        legal = (
+            not report.violations and keeps_locks(instance.locked_duties, ids, report.type)
+            for report in reports
         )
-        return report.cost if whole and not report.violations else math.inf, "split" in report.gaps
+        return [
+            report.cost if fits else math.inf for report, fits in zip(reports, legal, strict=True)
+        ], reports[0].splits > 0
 
     def cost(duties):
-        costs, splits = zip(*map(judged, duties), strict=True)
-        return math.fsum(costs) + instance.rules.vehicle_crew.excess_split_duty * max(
-            0, sum(splits) - instance.caps[1]
+        typed = (
+            math.fsum(judged(duty)[0][kind] for duty, kind in zip(duties, types, strict=True))
+            for types in product(kinds, repeat=len(duties))
+            if within_caps(instance.rules, list(map(types.count, kinds)))
         )
+        excess = max(0, sum(judged(duty)[1] for duty in duties) - instance.caps[1])
+        return min(typed, default=math.inf) + instance.rules.vehicle_crew.excess_split_duty * excess
 
     plans = sorted(
         partitions(len(worked), lambda one, other: worked[one].end <= worked[other].start), key=cost

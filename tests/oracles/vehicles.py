@@ -2,7 +2,7 @@
 
 import math
 import random
-from dataclasses import fields, replace
+from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 from itertools import pairwise, permutations
@@ -10,7 +10,8 @@ from itertools import pairwise, permutations
 from tightgap.instances.rules import load_rules
 from tightgap.instances.timetable import Stop, Timetable, Trip
 from tightgap.instances.vehicles import VehicleInstance
-from tightgap.instances.vehicles.checker import link_between
+from tightgap.instances.vehicles.links import link_between
+from tightgap.instances.vehicles.settled import LockedBlock
 
 
 def tiny_timetable(draw, size):
@@ -31,15 +32,8 @@ def tiny_timetable(draw, size):
     return Timetable("tiny", tuple(trips), positions if draw.random() < 0.5 else {}, deadheads)
 
 
-def _has_modes():
-    """The soak also runs on releases whose trips have neither modes nor stated links."""
-    return "next_trip" in {field.name for field in fields(Trip)}
-
-
 def with_modes_and_links(draw, timetable):
     """Some trips are trams, and some name their vehicle's next: mostly a later trip, but also any."""
-    if not _has_modes():
-        return timetable
     trams, linked, trips = draw.choice([0, 0.3]), draw.choice([0, 0.3, 0.6]), []
     for trip in timetable.trips:
         later = [other.id for other in timetable.trips if other.start >= trip.end and other is not trip]
@@ -72,7 +66,36 @@ def tiny_instance(seed):
     timetable = tiny_timetable(draw, draw.randint(0, 7))
     settings = vehicle_settings(draw, draw.choice([1, 1, 1, 1e-7, 1e9]))
     rules = load_rules(draw.choice(["generic", "belo-horizonte"]), settings)
-    return VehicleInstance(with_modes_and_links(draw, timetable) if seed % 3 == 2 else timetable, rules)
+    timetable = with_modes_and_links(draw, timetable) if seed % 3 == 2 else timetable
+    if seed % 2:
+        return VehicleInstance(
+            timetable, load_rules(rules, layover_settings(draw)), locked_blocks=locks(draw, timetable)
+        )
+    return VehicleInstance(timetable, rules)
+
+
+def layover_settings(draw):
+    choices = {
+        "layover_share": [0.1, 0.5],
+        "layover_by_route": [{"1": 0}, {"1": 15, "2": "20%"}],
+        "layover_by_stop": [{"A": 12}, {"A": "5%", "B": 0}],
+        "change_layover": [1, 5, 45],
+        "speed_from_trips": [True],
+    }
+    return {key: draw.choice(values) for key, values in choices.items() if draw.random() < 0.4}
+
+
+def locks(draw, timetable):
+    """Often none. Else one block of trips in order of time, whatever the travel between them."""
+    block = []
+    for trip in (
+        sorted(timetable.trips, key=lambda trip: (trip.start, trip.end)) if draw.random() < 0.4 else ()
+    ):
+        if draw.random() < 0.6 and (
+            not block or (block[-1].end < trip.start and block[-1].mode == trip.mode)
+        ):
+            block.append(trip)
+    return (LockedBlock("kept", tuple(trip.id for trip in block)),) if block else ()
 
 
 def partitions(count, may_follow):
@@ -90,7 +113,7 @@ def partitions(count, may_follow):
 def legal_blocks(instance):
     """Every legal plan whose blocks' numbers rise."""
     trips = instance.trips
-    stated = {tuple(map(instance.index.get, link)) for link in getattr(instance, "next_trips", {}).items()}
+    stated = {tuple(map(instance.index.get, link)) for link in instance.next_trips.items()}
 
     def may_follow(one, other):
         return link_between(instance, trips[one], trips[other]).legal
@@ -103,7 +126,7 @@ def legal_blocks(instance):
 def brute_force(instance):
     """Every order of every set of trips, in exact arithmetic and without the checker."""
     trips = instance.trips
-    stated = getattr(instance, "next_trips", {})
+    stated = instance.next_trips
     links = {
         (one, other): _link_cost(instance, stated, trips[one], trips[other])
         for one, other in permutations(range(len(trips)), 2)
@@ -143,25 +166,45 @@ def _link_cost(instance, stated, before, after):
     """None if no bus can make the link."""
     rules, costs, gap = instance.rules.vehicle, instance.rules.vehicle_cost, after.start - before.end
     change = Fraction(costs.line_change) * (before.route != after.route)
-    run, layover = instance.travel.seconds(before.end_stop, after.start_stop), round(60 * rules.min_layover)
+    run = instance.travel.seconds(before.end_stop, after.start_stop)
+    layover = max(
+        _layover(rules, before), round(60 * rules.change_layover) * (run != 0 or before.route != after.route)
+    )
 
     def staying(run):
         wait = _charge(gap - run, costs.waiting, costs.waiting_curve, round(60 * costs.waiting_limit))
         return _run_cost(instance, run) + wait + change
 
-    if before.id in stated or after.id in stated.values():
-        return staying(gap if run is None else min(run, gap)) if stated.get(before.id) == after.id else None
-    if getattr(before, "mode", "") != getattr(after, "mode", ""):
+    on_time = staying(gap if run is None else min(run, gap)) if gap >= 0 else None
+    forced = stated.get(before.id) == after.id
+    locked = {trip for lock in instance.locked_blocks for trip in lock.trips}
+    if forced and instance.is_stated(before, after):
+        return on_time
+    taken = before.id in stated or after.id in stated.values() or not locked.isdisjoint((before.id, after.id))
+    if before.mode != after.mode or (taken and not forced):
         return None
     pulls = instance.pull_in(before.end_stop), instance.pull_out(after.start_stop)
     ways = [staying(run)] if run is not None and gap - run >= layover else []
-    if gap - sum(pulls) >= max(layover, round(60 * rules.min_depot_stay)):
+    if gap - sum(pulls) >= round(60 * max(rules.min_layover, rules.min_depot_stay)):
         returning = sum(_run_cost(instance, pull) for pull in pulls) + change
         if not ways or rules.max_wait is None:
             ways.append(returning)
         elif gap - run > round(60 * rules.max_wait):
             ways = [returning]
-    return min(ways, default=None)
+    return min(ways, default=on_time if forced else None)
+
+
+def _layover(rules, trip):
+    given = [
+        table[key]
+        for table, key in ((rules.layover_by_route, trip.route), (rules.layover_by_stop, trip.end_stop))
+        if key in table
+    ]
+    given = given or [rules.min_layover, f"{100 * rules.layover_share}%"]
+    length = trip.end - trip.start
+    return round(
+        max(float(value[:-1]) / 100 * length if isinstance(value, str) else 60 * value for value in given)
+    )
 
 
 def _run_cost(instance, seconds):
@@ -227,7 +270,7 @@ def shuffled(instance, seed):
         for rows in (timetable.trips, timetable.stops.items(), timetable.deadheads.items())
     )
     timetable = replace(timetable, trips=tuple(trips), stops=dict(stops), deadheads=dict(deadheads))
-    return VehicleInstance(timetable, instance.rules)
+    return replace(instance, timetable=timetable)
 
 
 def planted(seed):
@@ -238,11 +281,11 @@ def planted(seed):
     count, buses, trips, blocks = draw.randint(30, 150), draw.randint(2, 12), [], []
     for bus in range(buses):
         clock, stop, block = 5 * 3600 + 600 * draw.randint(0, 3), draw.choice(stops), []
-        extras = {"mode": "tram"} if _has_modes() and seed % 2 and draw.random() < 0.3 else {}
+        extras = {"mode": "tram"} if seed % 2 and draw.random() < 0.3 else {}
         for number in range(bus, count, buses):
             origin, name = stop if draw.random() < 0.7 else draw.choice(stops), f"t{number}"
             run = deadheads.get((stop, origin), 0)
-            if _has_modes() and seed % 2 and block and draw.random() < 0.15:
+            if seed % 2 and block and draw.random() < 0.15:
                 trips[-1] = replace(trips[-1], next_trip=name)
             elif run > 3600:
                 origin, clock = stop, clock + 60 * layover

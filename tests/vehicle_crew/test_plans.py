@@ -93,8 +93,12 @@ def test_a_relief_needs_the_bus_to_stand():
 def test_kept_blocks_may_not_change():
     assert not broken(timetable(keep_blocks=True), "abcd e", "abcd e")
     assert set(broken(timetable(keep_blocks=True), "abc d e", "abcd e")) == {"keep_blocks"}
-    with pytest.raises(tightgap.InputError, match="cannot be kept"):
-        timetable(keep_blocks=True, min_layover=5)
+
+
+def test_a_kept_connection_is_a_fact_whatever_our_rules_say():
+    instance = timetable(keep_blocks=True, min_layover=5)
+    assert not broken(instance, "abcd e", "abcd e")
+    assert any("make 1 connection of 3" in said and "a to b" in said for said in instance.assumptions)
 
 
 def test_the_graph_has_every_link_and_says_where_a_driver_may_leave():

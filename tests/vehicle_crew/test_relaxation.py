@@ -4,7 +4,8 @@ import pytest
 
 from tightgap.core.errors import InternalError
 from tightgap.instances.rules import PRESETS, load_rules
-from tightgap.instances.rules.duty import DutyCosts, DutyRules
+from tightgap.instances.rules.duty import DutyRules
+from tightgap.instances.rules.duty_cost import DutyCosts
 from tightgap.instances.rules.relaxation import relaxed
 
 

@@ -18,11 +18,11 @@ from tightgap.heuristics.vehicle_crew.plan import is_legal, schedule_of, total_c
 from tightgap.hybrid.vehicle_crew import context
 from tightgap.instances.vehicle_crew.arrays import joint_data
 from tightgap.instances.vehicles.arrays import chains
+from tightgap.models.duties.pricing import Effort
 from tightgap.models.pyomo_solver import solve_model
 from tightgap.models.vehicle_crew import build_model, solution_of
-from tightgap.models.vehicle_crew.arcs import duty_graph
-from tightgap.models.vehicle_crew.graph import row_count
-from tightgap.models.vehicle_crew.pricing import JointPricer
+from tightgap.models.vehicle_crew.network import joint_network
+from tightgap.models.vehicle_crew.pricing import JointPricing
 
 QUICK = {"iterations": 12, "threads": 1}
 
@@ -39,7 +39,7 @@ def a_bus_a_trip(instance):
     return one_duty_a_task(joint_data(instance), np.full(len(instance.trips), -1))
 
 
-@pytest.mark.parametrize("rules", ["generic", "belo-horizonte"])
+@pytest.mark.parametrize("rules", ["generic", "belo-horizonte", "agency"])
 def test_annealing_keeps_count_of_the_checkers_cost(rules):
     instance = example(rules, fleet=1, excess_split_block=3, excess_split_duty=7)
     plan = a_bus_a_trip(instance)
@@ -49,7 +49,10 @@ def test_annealing_keeps_count_of_the_checkers_cost(rules):
     for schedule, cost in found:
         check = checked(instance, schedule)
         assert check.feasible
-        assert check.values["cost"] == pytest.approx(cost)
+        # The checker may find the duties cheaper types.
+        assert check.values["cost"] == pytest.approx(cost) or (
+            rules == "agency" and check.values["cost"] < cost
+        )
 
 
 def test_the_papers_moves_keep_count_of_the_checkers_cost():
@@ -63,25 +66,32 @@ def test_the_papers_moves_keep_count_of_the_checkers_cost():
     assert total_cost(plan) < start / 4
 
 
-def test_narrow_pricing_never_passes_the_best_of_all_duties():
+def test_a_column_costs_its_reduced_cost_and_no_duty_is_below_narrow_pricing():
     draw = np.random.default_rng(0)
-    for seed in range(40):
-        rules = ("generic", "belo-horizonte")[seed % 2]
-        instance = (
-            tiny_instance(seed)
-            if seed > 9
-            else example(rules).with_only(draw.choice(list(example().vehicles.index), 9, replace=False))
+    for seed in range(60):
+        rules = ("generic", "belo-horizonte", "agency")[seed % 3]
+        some = draw.choice(list(example().vehicles.index), 9, replace=False)
+        instance = tiny_instance(seed) if seed > 14 else example(rules).with_only(some)
+        if not instance.trips:
+            continue
+        pricing = JointPricing(network := joint_network(joint_data(instance)))
+        duals, thresholds = (
+            draw.uniform(-20, 150, len(network.rows.trip)),
+            np.full(len(network.duty.types), 1e30),
         )
-        data = joint_data(instance)
-        pricer = JointPricer(*duty_graph(data))
-        pricer.set_duals(draw.uniform(-20, 150, row_count(data)))
-        least = pricer.paths(np.inf, 500_000, Deadline())[0].costs.min(initial=np.inf)
-        assert pricer.price(np.inf, 1, Deadline()).least_reduced_cost <= least + 1e-9 * abs(least)
-        assert pricer.price(least + 1, 10_000, Deadline()).best_found == pytest.approx(least)
+        narrow, wide = (pricing.certify(duals, thresholds, 0, width, Deadline()) for width in (1, 10_000))
+        explored = pricing.explore(duals, thresholds, 0, Effort(2, 1, 1), Deadline())
+        for columns in (narrow.columns, wide.columns, explored.columns):
+            reduced_costs = columns.costs - columns.sums(duals)
+            assert (narrow.least[columns.kind_of()] <= reduced_costs + 1e-9 * abs(reduced_costs)).all(), seed
+        if wide.columns.size:
+            assert (wide.columns.costs - wide.columns.sums(duals)).min() == pytest.approx(wide.best.min()), (
+                seed
+            )
 
 
 def test_the_lp_bounds_and_closes_when_the_duties_are_not_listed_outright(monkeypatch):
-    closing = context.HYBRID.closing._replace(first_labels=1)
+    closing = context.HYBRID.closing._replace(first_listed=1)
     monkeypatch.setattr(context, "HYBRID", context.HYBRID._replace(closing=closing))
     for instance in map(tiny_instance, range(100, 125)):
         if (optimum := brute_force(instance)) is not None:

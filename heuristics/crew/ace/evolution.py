@@ -14,7 +14,7 @@ from ....core.arrays import BoolArray, IntArray, RandomState
 from ....core.deadline import Deadline, Pacer
 from ....core.jit import inner, kernel
 from ....core.rng import below, uniform
-from ....instances.crew.arrays import DutyData
+from ....instances.duties.arrays import DutyData
 from . import operators as ops
 from .operators import Context
 from .params import PARAMS
@@ -53,7 +53,7 @@ def ace(
     data: DutyData, duty_bound: int, deadline: Deadline, random: RandomState
 ) -> Iterator[tuple[int, list[list[list[int]]]]]:
     """After each slice of work, yields the generations so far and the plans just found. It never ends."""
-    context, trips = ops.new_context(data, random), len(data.start)
+    context, trips = ops.new_context(data, random), len(data.pieces)
     base, elite, children, feasible = (new_population(_ROOM, trips) for _ in range(4))
     single = new_population(1, trips)
     state = Evolution(
@@ -71,7 +71,7 @@ def _evolve(context: Context, state: Evolution, generations: int) -> int:
     """Run so many generations. Mutates `state`, and returns their number."""
     base, elite, children, random = state.base, state.elite, state.children, context.random
     for _ in range(0 if base.size[0] else PARAMS.base_size):
-        _make_single(context, state, below(random, len(context.data.start)))
+        _make_single(context, state, below(random, len(context.data.pieces)))
         append_copy(base, state.single, 0)
     for _ in range(generations):
         for population in (base, elite):
@@ -127,9 +127,9 @@ def _mutate_children(context: Context, state: Evolution) -> None:
 @inner
 def _missing_trip(context: Context, individual: Individual) -> int:
     """Any trip, if none is missing."""
-    trip = below(context.random, len(context.data.start))
+    trip = below(context.random, len(context.data.pieces))
     while ops.holds(individual, trip) and not ops.is_complete(individual):
-        trip = below(context.random, len(context.data.start))
+        trip = below(context.random, len(context.data.pieces))
     return trip
 
 
@@ -173,7 +173,7 @@ def _add_child(
 @inner
 def _complete(context: Context, state: Evolution, parent: int) -> None:
     """A child with all the trips that `parent` lacks, added forward or backward in time from a random one."""
-    place, count = state.children.size[0], len(context.data.start)
+    place, count = state.children.size[0], len(context.data.pieces)
     append_copy(state.children, state.base, parent)
     child = member(state.children, place)
     ops.drop_some_duties(context, child)

@@ -7,8 +7,9 @@ import numpy as np
 from ....core.arrays import FloatArray, IntArray, RandomState
 from ....core.jit import inlined, inner
 from ....core.rng import below, uniform
-from ....instances.crew.arrays import DutyData, most_trips
-from ....instances.crew.evaluation import measure, missing_time
+from ....instances.duties.arrays import DutyData, lengths, most_pieces
+from ....instances.duties.evaluation import evaluate
+from ....instances.duties.resources import missing_time
 from ..plan import draft_with
 from .params import PARAMS
 from .population import ABSENT, END, NO_BREAK, Individual
@@ -28,10 +29,10 @@ class Context(NamedTuple):
 
 
 def new_context(data: DutyData, random: RandomState) -> Context:
-    count, duration = len(data.start), float((data.end - data.start).mean()) + 1
-    of_a_day = round(data.limits.max_spread / duration / PARAMS.day_parts_before_break)
-    trips = min(of_a_day, count // PARAMS.timetable_parts_before_break) * data.limits.break_required
-    draft = np.zeros(most_trips(data) + 2, np.int64)
+    count, duration, rules = len(data.pieces), float(lengths(data).mean()) + 1, data.types[0]
+    of_a_day = round(rules["max_spread"] / duration / PARAMS.day_parts_before_break)
+    trips = min(of_a_day, count // PARAMS.timetable_parts_before_break) * int(rules["break_required"])
+    draft = np.zeros(most_pieces(data) + 2, np.int64)
     return Context(data, _off_peak(data), np.zeros(count), duration, trips, draft, random)
 
 
@@ -69,7 +70,7 @@ def add_trip(context: Context, individual: Individual, trip: int) -> None:
         if _has_time(data, individual, duty, trip) and _connects(data, individual, duty, trip):
             length = list_duty(individual, duty, draft) + 1
             draft_with(draft, length - 1, trip, draft)
-            if measure(data, draft, length)[1] == 0:
+            if evaluate(data, draft, length, 0).excess == 0:
                 break
         duty += 1
     own = individual.duties[duty]
@@ -79,9 +80,9 @@ def add_trip(context: Context, individual: Individual, trip: int) -> None:
     for position in range(length):
         individual.following[draft[position]] = draft[position + 1] if position + 1 < length else END
     own.first, own.last = draft[0], draft[length - 1]
-    own.driving += data.end[trip] - data.start[trip]
+    own.driving += data.pieces[trip].end - data.pieces[trip].start
     individual.trip_count[0] += 1
-    due = data.limits.break_required and own.break_start == NO_BREAK
+    due = data.types[0].break_required and own.break_start == NO_BREAK
     if due and length >= context.trips_before_break and uniform(context.random) < PARAMS.break_probability:
         own.break_start = _place_break(context, length)
 
@@ -91,32 +92,38 @@ def _connects(data: DutyData, individual: Individual, duty: int, trip: int) -> b
     before, after = END, individual.duties[duty].first
     while END < after < trip:
         before, after = after, int(individual.following[after])
-    if before != END and missing_time(data, before, trip) > 0:
+    if before != END and missing_time(data, data.pieces[before], data.pieces[trip]) > 0:
         return False
-    return after == END or missing_time(data, trip, after) <= 0
+    return after == END or missing_time(data, data.pieces[trip], data.pieces[after]) <= 0
 
 
 @inlined
 def _has_time(data: DutyData, individual: Individual, duty: int, trip: int) -> bool:
     """Whether the trip keeps clear of the duty's break, and all of them fit in a day."""
     own = individual.duties[duty]
-    start, end = min(data.start[own.first], data.start[trip]), max(data.end[own.last], data.end[trip])
+    start, end = (
+        min(data.pieces[own.first].start, data.pieces[trip].start),
+        max(data.pieces[own.last].end, data.pieces[trip].end),
+    )
     pause = own.break_start
     if pause != NO_BREAK:
-        if data.start[trip] < pause + data.limits.min_break and pause < data.end[trip]:
+        if data.pieces[trip].start < pause + data.types[0].min_break and pause < data.pieces[trip].end:
             return False
-        start, end = min(start, pause), max(end, pause + data.limits.min_break)
-    return bool(end - start + data.limits.signing <= data.limits.max_spread)
+        start, end = min(start, pause), max(end, pause + data.types[0].min_break)
+    return bool(end - start + data.types[0].signing <= data.types[0].max_spread)
 
 
 @inner
 def _place_break(context: Context, length: int) -> int:
     """The start of a break for the drafted duty: as near its middle as a gap allows, else at one end."""
-    data, draft, needed = context.data, context.draft, context.data.limits.min_break
-    start, end = int(data.start[draft[0]]), int(data.end[draft[length - 1]])
+    data, draft, needed = context.data, context.draft, context.data.types[0].min_break
+    start, end = data.pieces[draft[0]].start + 0, data.pieces[draft[length - 1]].end + 0
     middle, best = (start + end - needed) // 2, NO_BREAK
     for position in range(1, length):
-        earliest, latest = int(data.end[draft[position - 1]]), int(data.start[draft[position]]) - needed
+        earliest, latest = (
+            data.pieces[draft[position - 1]].end + 0,
+            data.pieces[draft[position]].start + 0 - needed,
+        )
         nearest = min(max(middle, earliest), latest)
         if earliest <= latest and abs(nearest - middle) < abs(best - middle):
             best = nearest
@@ -128,10 +135,16 @@ def _place_break(context: Context, length: int) -> int:
 @inner
 def is_feasible(context: Context, individual: Individual) -> bool:
     """Whether a complete individual is a legal plan."""
-    deficit = 0
+    illegal = 0
     for duty in range(individual.duty_count[0]):
-        deficit += measure(context.data, context.draft, list_duty(individual, duty, context.draft))[2]
-    return deficit == 0
+        illegal += _is_illegal(context, individual, duty)
+    return illegal == 0
+
+
+@inner
+def _is_illegal(context: Context, individual: Individual, duty: int) -> bool:
+    judged = evaluate(context.data, context.draft, list_duty(individual, duty, context.draft), 0)
+    return judged.excess + judged.shortfall > 0
 
 
 @inner
@@ -146,7 +159,7 @@ def update_urgency(context: Context, parent: Individual) -> None:
 def drop_bad_duties(context: Context, individual: Individual, most: int) -> None:
     """The illegal ones, and then those that drive least, until at most `most` are left."""
     for duty in range(individual.duty_count[0] - 1, -1, -1):
-        if measure(context.data, context.draft, list_duty(individual, duty, context.draft))[2]:
+        if _is_illegal(context, individual, duty):
             _drop(individual, duty)
     while individual.duty_count[0] > most:
         shortest = 0
@@ -159,13 +172,15 @@ def drop_bad_duties(context: Context, individual: Individual, most: int) -> None
 @inner
 def drop_some_duties(context: Context, individual: Individual) -> None:
     """Mostly from one time of day, so that they can exchange trips."""
-    start, duties = context.data.start, individual.duty_count[0]
-    time = start[below(context.random, len(start))]
+    pieces, duties = context.data.pieces, individual.duty_count[0]
+    time = pieces[below(context.random, len(pieces))].start
     wanted = int(PARAMS.min_dropped_duties + PARAMS.dropped_share * duties * uniform(context.random))
     for _ in range(min(duties, wanted)):
         nearest, least = 0, np.inf
         for duty in range(individual.duty_count[0]):
-            middle = (start[individual.duties[duty].first] + start[individual.duties[duty].last]) // 2
+            middle = (
+                pieces[individual.duties[duty].first].start + pieces[individual.duties[duty].last].start
+            ) // 2
             distance = (abs(middle - time) + PARAMS.same_time) * uniform(context.random)
             if distance < least:
                 nearest, least = duty, distance
@@ -187,15 +202,15 @@ def _drop(individual: Individual, duty: int) -> None:
 @inner
 def fitness(context: Context, individual: Individual, peaks_first: bool) -> float:
     """Equation 4, in seconds: idle time, duties and off-peak trips so far, and an estimate of the rest."""
-    data, limits, cost = context.data, context.data.limits, 0.0
+    data, limits, cost = context.data, context.data.types[0], 0.0
     day, pause = limits.max_spread, limits.min_break * limits.break_required
     for duty in range(individual.duty_count[0]):
         own = individual.duties[duty]
-        span = data.end[own.last] - data.start[own.first]
+        span = data.pieces[own.last].end - data.pieces[own.first].start
         inside = max(0, span - own.driving - pause * (own.break_start != NO_BREAK))
         cost += day - limits.signing - span + PARAMS.tau * inside + PARAMS.alpha * day
     missing = 0.0
-    for trip in range(len(data.start)):
+    for trip in range(len(data.pieces)):
         if holds(individual, trip):
             cost += PARAMS.delta * day * context.off_peak[trip] * peaks_first
         else:
@@ -206,8 +221,7 @@ def fitness(context: Context, individual: Individual, peaks_first: bool) -> floa
 
 def _off_peak(data: DutyData) -> FloatArray:
     """The paper's peak-hour coefficient, from the trips under way at regular moments."""
-    moments = np.arange(data.start[0], data.end.max() + 1, PARAMS.peak_interval)
-    busy = np.searchsorted(data.start, moments, "right") - np.searchsorted(
-        np.sort(data.end), moments, "right"
-    )
-    return 1 - busy[(data.start - data.start[0]) // PARAMS.peak_interval] / max(1, busy.max())
+    start, end = data.pieces["start"], data.pieces["end"]
+    moments = np.arange(start[0], end.max() + 1, PARAMS.peak_interval)
+    busy = np.searchsorted(start, moments, "right") - np.searchsorted(np.sort(end), moments, "right")
+    return 1 - busy[(start - start[0]) // PARAMS.peak_interval] / max(1, busy.max())

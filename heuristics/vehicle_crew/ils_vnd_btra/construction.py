@@ -14,7 +14,7 @@ from .params import ILS
 def greedy_duties(plan: Plan, penalty_weight: float) -> Iterator[None]:
     """Turn a plan with one duty for each task into the paper's greedy duties, a slice at a time."""
     firsts = np.flatnonzero(plan.links["previous"][DRIVER, : plan.trips] >= plan.trips)
-    waiting = firsts[np.argsort(plan.pieces.start[firsts], kind="stable")]
+    waiting = firsts[np.argsort(plan.pieces.pieces["start"][firsts], kind="stable")]
     pending = plan.links["next"][DRIVER] >= 0
     slices = 1 + len(waiting) * plan.trips // ILS.construction_slice
     for done, tasks in enumerate(np.array_split(waiting, slices)):

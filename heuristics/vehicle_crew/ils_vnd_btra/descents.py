@@ -34,7 +34,7 @@ def descend(
     Returns how many failed since the last success, and whether there was one. A perturbation makes one move.
     """
     waiting, pending = np.empty(plan.trips, np.int64), np.zeros(len(plan.nodes), np.bool_)
-    live, failures = Snapshot(plan.links, plan.nodes, plan.totals), 0
+    live, failures = Snapshot(plan.links, plan.nodes, plan.pieces.pieces, plan.counts, plan.totals), 0
     while failures < patience and budget > 0:
         failures, budget = failures + 1, budget - 1
         buses, value = bus_value(plan, weights), plan_value(plan, weights)

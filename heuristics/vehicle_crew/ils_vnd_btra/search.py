@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from ....core.rng import random_state
+from ....instances.vehicles.arrays import SETTLED
 from ..plan import BUS, Plan, beats
 from .descents import DRVVI, DRVVP, PERTURBATION, descend
 from .params import ILS, PenaltyWeights
@@ -16,7 +17,7 @@ class IlsVndBtra:
     def __init__(self, plan: Plan, weights: PenaltyWeights, seed: int) -> None:
         self._plan, self._weights, self._spare = plan, weights, snapshot(plan)
         self._random, self._draw = random_state(seed), np.random.default_rng(seed)
-        self._free_blocks = len(plan.data.kept) == 0
+        self._free_blocks = bool((plan.data.bus.mode != SETTLED).any())
         fleet = int(np.count_nonzero(plan.links["next"][BUS, plan.trips :] >= 0))
         self._patience = plan.trips * fleet * self._free_blocks
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ....core.arrays import Record, RecordArray
+from ....core.arrays import IntArray, Record, RecordArray
 from ....core.jit import inlined, inner
 from ..plan import BUS, DRIVER, Plan, bus_cost, copy_totals, penalised_cost
 from .params import PenaltyWeights
@@ -25,15 +25,23 @@ class Snapshot(NamedTuple):
 
     links: RecordArray
     nodes: RecordArray
+    pieces: RecordArray
+    counts: IntArray
     totals: Record
 
 
 def snapshot(plan: Plan) -> Snapshot:
-    return Snapshot(plan.links.copy(), plan.nodes.copy(), plan.totals.copy())
+    return Snapshot(
+        plan.links.copy(),
+        plan.nodes.copy(),
+        plan.pieces.pieces.copy(),
+        plan.counts.copy(),
+        plan.totals.copy(),
+    )
 
 
 def restore(plan: Plan, saved: Snapshot) -> None:
-    plan.links[:], plan.nodes[:] = saved.links, saved.nodes
+    plan.links[:], plan.nodes[:], plan.pieces.pieces[:], plan.counts[:] = saved[:-1]
     copy_totals(saved.totals, plan.totals)
 
 
@@ -44,4 +52,8 @@ def copy_snapshot(source: Snapshot, target: Snapshot) -> None:
         target.links[BUS, node] = source.links[BUS, node]
         target.links[DRIVER, node] = source.links[DRIVER, node]
         target.nodes[node] = source.nodes[node]
+    for trip in range(len(source.pieces)):
+        target.pieces[trip] = source.pieces[trip]
+    for kind in range(source.counts.shape[1]):
+        target.counts[0, kind] = source.counts[0, kind]
     copy_totals(source.totals, target.totals)

@@ -1,0 +1,394 @@
+"""Filling the completion table that `table` describes, by a backward recursion over pieces."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import BoolArray, FloatArray
+from ...core.jit import inlined, inner, kernel
+from ...instances.duties.arrays import FREE, NONE, DutyData, Record
+from ...instances.duties.resources import (
+    Link,
+    is_barred,
+    last_start_after,
+    link_between,
+    missing_time,
+    paid_break,
+    surely_split,
+)
+from ...instances.duties.rule_records import NEVER
+from .table import (
+    CENTRED_MEAL,
+    LONG_MEAL,
+    NO_MEAL,
+    RING,
+    SPAN,
+    Completion,
+    Layer,
+    charge,
+    is_pause,
+    meal_state,
+    premium,
+    quotient,
+)
+
+_STEPS_PER_PIECE = 100
+"""What storing a piece's bounds counts for, in links."""
+
+
+class _Onward(NamedTuple):
+    """The best ways on from one piece, in one layer."""
+
+    driving_on: FloatArray  # (ticks * states,)
+    resting: FloatArray  # (ticks * meals,)
+    fresh: FloatArray  # (ticks,) `driving_on` in the first state
+
+
+class _Meals(NamedTuple):
+    """The best ways on after a meal, by its length in levels, whether it is long, and the next state."""
+
+    onward: FloatArray  # (2 * (levels + 1), ticks * meals)
+    used: BoolArray  # (2 * (levels + 1),)
+
+
+@kernel
+def fill_completion(data: DutyData, table: Completion, duals: FloatArray, done: int, budget: int) -> int:
+    """Fill the table from the last piece back, after `done` pieces and for about `budget` steps.
+
+    `data` must have the table's own rules. Returns how many pieces are done.
+    """
+    rules, count, ticks = data.types[0], len(data.pieces), table.ticks
+    cells, splits = ticks * table.unsplit.meals, len(table.splitting) > 0
+    fresh = np.empty((2, ticks), np.float32)
+    unsplit = _Onward(
+        np.empty(ticks * table.unsplit.states, np.float32), np.empty(cells, np.float32), fresh[0]
+    )
+    split = _Onward(np.empty(ticks * table.split.states, np.float32), np.empty(ticks, np.float32), fresh[1])
+    meals = _Meals(
+        np.empty((2 * table.meal_levels + 2, cells), np.float32),
+        np.zeros(2 * table.meal_levels + 2, np.bool_),
+    )
+    scratch = np.empty((2, 2 * ticks), np.float32)
+    if done == 0:
+        table.ring_tick[:] = -NEVER
+        _fill_premiums(rules, table, -table.tick, 2 * table.tick, table.premiums)
+    while done < count and budget > 0:
+        done += 1
+        position = count - done
+        for onward in (unsplit, split):
+            onward.driving_on[:] = np.inf
+            onward.resting[:] = np.inf
+            onward.fresh[:] = np.inf
+        if table.exact_splits:
+            table.ring_tick[:] = -NEVER
+        budget -= _STEPS_PER_PIECE + _follow_links(data, table, duals, position, unsplit, split, meals)
+        if table.unsplit.meals > 1:
+            _take_meals(data, table, position, meals, unsplit.resting)
+        if splits:
+            _take_split(data, table, position, unsplit.resting, scratch[0], scratch[1])
+            _store_split(data, table, position, split)
+            if not table.exact_splits:
+                _offer_any_second_part(data, table, position, duals[position])
+        _store_unsplit(data, table, position, unsplit)
+    if done == count and splits:
+        rested = table.split.rested
+        for position in range(count):
+            for tick in range(1, ticks):
+                rested[position, tick] = min(rested[position, tick], rested[position, tick - 1])
+    return done
+
+
+@inner
+def _follow_links(
+    data: DutyData,
+    table: Completion,
+    duals: FloatArray,
+    position: int,
+    unsplit: _Onward,
+    split: _Onward,
+    meals: _Meals,
+) -> int:
+    """Relax every link out of a piece. Returns the steps that it took."""
+    rules, piece, steps = data.types[0], data.pieces[position], 0
+    splits, latest = len(table.splitting) > 0, last_start_after(rules, piece)
+    follows_splits = splits and (table.exact_splits or rules.max_splits > 1)
+    for later in range(position + 1, len(data.pieces)):
+        after = data.pieces[np.uint64(later)]
+        if after.start > latest or (not follows_splits and surely_split(data, piece, after.start)):
+            break
+        steps += 1
+        if after.start < piece.end or is_barred(piece, after) or missing_time(data, piece, after) > 0:
+            continue
+        link = link_between(data, piece, after)
+        cost = np.float32(charge(table, link, after) - duals[later])
+        shift = table.end_tick[later] - table.end_tick[position]
+        if link.unpaid > 0:
+            if splits and table.exact_splits:
+                _offer_second_part(data, table, later, link.gap - link.unpaid, cost)
+            if rules.max_splits > 1:
+                _relax(split.resting, table.split.rested[later], shift, 0, cost)
+        elif is_pause(rules, link):
+            resting = (
+                _meal_row(rules, table, meals, link)
+                if table.unsplit.meals > 1 and link.rest >= rules.meal_part
+                else -1
+            )
+            later_rested = table.unsplit.rested[later]
+            if resting < 0:
+                _relax(unsplit.resting, later_rested, 0, shift * table.unsplit.meals, cost)
+            else:
+                _relax(meals.onward[resting], later_rested, 0, shift * table.unsplit.meals, cost)
+            steps += table.unsplit.meals // 4
+            if splits:
+                _rest_after_split(rules, table, split.resting, later, shift, link.rest, cost)
+        else:
+            steps += _drive_on(table, table.unsplit, unsplit, later, 0, shift, cost)
+            if splits:
+                steps += _drive_on(table, table.split, split, later, shift, 0, cost)
+    return steps
+
+
+@inlined
+def _drive_on(
+    table: Completion, layer: Layer, onward: _Onward, later: int, here: int, there: int, cost: np.float32
+) -> int:
+    """Relax a link without a break, `here` and `there` being in ticks. Returns the steps that it took."""
+    best, bounds, states = onward.driving_on, layer.driving_on[later], layer.states
+    if table.reach == np.inf or table.levels == 1 or layer.meals > 1:
+        _relax(best, bounds, here * states, there * states, cost)
+        return states // 4
+    rested, within, steps = layer.rested[later], cost - np.float32(table.reach), 1
+    for ticks in range(table.ticks - here - there):
+        if within + rested[np.uint64(ticks + there)] < onward.fresh[np.uint64(ticks + here)]:
+            first, later_first, steps = (ticks + here) * states, (ticks + there) * states, steps + 1
+            for state in range(states):
+                value, known = cost + bounds[np.uint64(later_first + state)], best[np.uint64(first + state)]
+                best[np.uint64(first + state)] = value if value < known else known
+            onward.fresh[np.uint64(ticks + here)] = best[np.uint64(first)]
+    return steps // 4
+
+
+@inlined
+def _relax(best: FloatArray, later: FloatArray, here: int, there: int, cost: np.float32) -> None:
+    """Going on adds to the ticks since the start (`there`), and takes from those until the end (`here`)."""
+    # Unsigned indices spare numba's test for negative ones, which lets the loop use vector instructions.
+    for cell in range(len(best) - here - there):
+        value, known = cost + later[np.uint64(cell + there)], best[np.uint64(cell + here)]
+        best[np.uint64(cell + here)] = value if value < known else known
+
+
+@inlined
+def _rest_after_split(
+    rules: Record, table: Completion, best: FloatArray, later: int, shift: int, rest: int, cost: np.float32
+) -> None:
+    """After a split, each meal is unpaid as far as it lies before the last margin, whatever went before."""
+    rested = table.split.rested[later]
+    if rest < rules.meal_part or not rules.most_unpaid_meal:
+        return _relax(best, rested, shift, 0, cost)
+    most, spare = min(rest, rules.most_unpaid_meal), table.tick + rules.least_trail - rules.unpaid_until
+    for ticks in range(shift, table.ticks):
+        unpaid = max(0, min(most, ticks * table.tick + spare))
+        value = cost + rested[np.uint64(ticks - shift)] - np.float32(rules.cost_paid * unpaid)
+        best[np.uint64(ticks)] = min(value, best[np.uint64(ticks)])
+
+
+@inlined
+def _meal_row(rules: Record, table: Completion, meals: _Meals, link: Link) -> int:
+    level = min(quotient(link.rest - 1, table.meal_level) + 1, table.meal_levels)
+    row = 2 * level + (link.rest >= rules.meal_longest)
+    if not meals.used[row]:
+        meals.used[row] = True
+        meals.onward[row][:] = np.inf
+    return row
+
+
+@inner
+def _take_meals(data: DutyData, table: Completion, position: int, meals: _Meals, resting: FloatArray) -> None:
+    """Lower `resting` to the value of each meal after a piece. The last row's may have any length."""
+    rules, count = data.types[0], table.unsplit.meals
+    # A driver who must go elsewhere for a meal begins it at some later time.
+    delay = 0 if data.stops[data.pieces[position].destination].allows_break else NEVER
+    for row in range(len(meals.used)):
+        if not meals.used[row]:
+            continue
+        meals.used[row] = False
+        length = (
+            row // 2 * table.meal_level
+            if row // 2 < table.meal_levels
+            else min(rules.min_split, rules.max_spread)
+        )
+        onward = meals.onward[row]
+        for ticks in range(table.ticks):
+            ends = table.into_tick[position] + ticks * table.tick + rules.least_lead + delay + length
+            unpaid = min(length, ends - rules.unpaid_from)
+            rise = quotient(unpaid - 1, table.meal_level) + 1 if unpaid >= rules.meal_part else 0
+            reached = NO_MEAL
+            if row % 2:
+                reached = CENTRED_MEAL if ends - rules.centred_from >= rules.meal_longest else LONG_MEAL
+            for kind in range(count // table.meal_levels):
+                here = ticks * count + kind * table.meal_levels
+                there = ticks * count + meal_state(table, max(kind, reached), 0)
+                for level in range(table.meal_levels):
+                    value = onward[np.uint64(there + min(level + rise, table.meal_levels - 1))]
+                    resting[np.uint64(here + level)] = min(value, resting[np.uint64(here + level)])
+
+
+@inner
+def _fill_premiums(rules: Record, table: Completion, least: int, width: int, premiums: FloatArray) -> None:
+    """For work from `least` to `least + width`, then a tick more, and so on. Splits and meals may cut it."""
+    for ticks in range(len(premiums)):
+        work = least + ticks * table.tick + rules.signing
+        premiums[ticks] = premium(
+            rules, work - rules.most_unpaid_meal if rules.max_splits < 2 else 0, work + width
+        )
+
+
+@inlined
+def _offer_any_second_part(data: DutyData, table: Completion, position: int, dual: float) -> None:
+    """The cost of the spread is counted from the day's first piece, and `_take_split` takes its share off."""
+    rules, piece = data.types[0], data.pieces[position]
+    travel, length = data.stops[piece.origin].after_split, piece.end - piece.start
+    if not piece.continues and piece.forced_previous != NONE:
+        cost = rules.cost_split - table.split_reward + rules.cost_paid * length - dual
+        cost += (rules.cost_paid + rules.cost_waiting + rules.cost_travel) * travel
+        cost += rules.cost_spread * (piece.end - data.pieces[0].start)
+        _offer_second_part(data, table, position, travel, np.float32(cost))
+
+
+@inner
+def _offer_second_part(data: DutyData, table: Completion, position: int, paid: int, cost: np.float32) -> None:
+    """Record the ways to end a duty that starts again after a split, with `paid` seconds and then a piece."""
+    piece = data.pieces[position]
+    length = (piece.end - piece.start + paid - table.into_tick[position] + table.tick - 1) // table.tick
+    first = table.end_tick[position] - length
+    if length < table.ticks:
+        if table.ring_tick[first % RING] != first:
+            table.ring_tick[first % RING] = first
+            table.second_parts[first % RING][:] = np.inf
+        _relax(table.second_parts[first % RING], table.split.rested[position], length, 0, cost)
+
+
+@inner
+def _take_split(
+    data: DutyData,
+    table: Completion,
+    position: int,
+    resting: FloatArray,
+    parts: FloatArray,
+    premiums: FloatArray,
+) -> None:
+    """Lower `resting` to the value of a split after a piece. A later start allows a later end."""
+    rules, piece, splitting = data.types[0], data.pieces[position], table.splitting[position]
+    splitting[:] = np.inf
+    if piece.forced_next == NONE or last_start_after(rules, piece) < piece.release + rules.min_split:
+        return
+    paid, cost = 0, 0.0
+    if not table.exact_splits:
+        travel = data.stops[piece.destination].before_split
+        paid = piece.release - piece.end + travel
+        cost = (rules.cost_paid + rules.cost_waiting) * paid + rules.cost_travel * travel
+        cost -= rules.cost_spread * (piece.end - data.pieces[0].start)
+    into, end_tick, meals = table.into_tick[position] + paid, table.end_tick[position], table.unsplit.meals
+    earliest = end_tick + (into + rules.min_split) // table.tick
+    for level in range(table.meal_levels):
+        unpaid = (
+            min(level * table.meal_level, rules.most_unpaid_meal) if meals > 1 else rules.most_unpaid_meal
+        )
+        _fill_premiums(rules, table, into - unpaid - 2 * table.tick, 3 * table.tick, premiums)
+        parts[:] = np.inf
+        for last in range(earliest, end_tick + SPAN + 1):
+            lengths = min(table.ticks, last - earliest + 1)
+            for length in range(lengths):
+                if table.ring_tick[(last - length) % RING] == last - length:
+                    parts[length] = min(parts[length], table.second_parts[(last - length) % RING, length])
+            ticks = end_tick + SPAN - last
+            if ticks < table.ticks:
+                best = np.float32(np.inf)
+                for length in range(lengths):
+                    value = parts[np.uint64(length)] + premiums[np.uint64(ticks + length)]
+                    best = value if value < best else best
+                best += np.float32(cost - rules.cost_paid * unpaid)
+                for cell in range(ticks * meals + level, (ticks + 1) * meals, table.meal_levels):
+                    splitting[cell], resting[cell] = best, min(best, resting[cell])
+
+
+@inlined
+def _way_home(data: DutyData, piece: Record) -> tuple[int, float]:
+    """The time to sign off after a piece, beyond the shortest, and its cost: infinite if illegal."""
+    rules, stop = data.types[0], data.stops[piece.destination]
+    sign_off = piece.release + stop.trail
+    longer = sign_off - piece.end - rules.least_trail
+    if piece.forced_next > FREE or not rules.earliest_end <= sign_off <= rules.latest_end:
+        return longer, np.inf
+    return longer, rules.cost_per_duty + (
+        rules.cost_paid + rules.cost_spread
+    ) * longer + rules.cost_travel * stop.to_base
+
+
+@inner
+def _store_split(data: DutyData, table: Completion, position: int, onward: _Onward) -> None:
+    longer, cost = _way_home(data, data.pieces[position])
+    signs_off = (table.into_tick[position] + longer) // table.tick
+    for ticks in range(table.ticks):
+        _store(data, table, table.split, position, ticks, cost if ticks == signs_off else np.inf, onward)
+
+
+@inner
+def _store_unsplit(data: DutyData, table: Completion, position: int, onward: _Onward) -> None:
+    rules, meals = data.types[0], table.unsplit.meals
+    longer, cost = _way_home(data, data.pieces[position])
+    cost = np.inf if rules.min_splits else cost - rules.cost_waiting * paid_break(rules, 0)
+    without_meal = NEVER
+    for level in range(len(rules.meal_needed)):
+        without_meal = min(without_meal, rules.meal_after_work[level] if rules.meal_needed[level] else NEVER)
+    for ticks in range(table.ticks):
+        most = table.into_tick[position] + ticks * table.tick + rules.signing + longer
+        least = most - table.tick + 1
+        allowed = most >= rules.min_spread and least <= rules.max_spread
+        for kind in range(meals // table.meal_levels):
+            cap = (
+                rules.most_unpaid_meal
+                if (kind + 1) * table.meal_levels == meals
+                else rules.unpaid_meal * kind
+            )
+            hungry = meals > 1 and kind == NO_MEAL and least > without_meal
+            for level in range(table.meal_levels):
+                unpaid, value = min(level * table.meal_level, cap) if meals > 1 else cap, np.inf
+                if allowed and not hungry:
+                    value = cost + premium(rules, least - unpaid, most - unpaid) - rules.cost_paid * unpaid
+                _store(
+                    data,
+                    table,
+                    table.unsplit,
+                    position,
+                    ticks * meals + kind * table.meal_levels + level,
+                    value,
+                    onward,
+                )
+
+
+@inlined
+def _store(
+    data: DutyData,
+    table: Completion,
+    layer: Layer,
+    position: int,
+    cell: int,
+    signing_off: float,
+    onward: _Onward,
+) -> None:
+    """A piece's bounds for one tick and meal state: the least of signing off, resting and driving on."""
+    piece, states = data.pieces[position], layer.states // layer.meals
+    bounds, driven = (
+        layer.driving_on[position],
+        min(quotient(piece.end - piece.start, table.level), table.levels),
+    )
+    stop = min(onward.resting[cell], np.float32(signing_off))
+    for first in range(cell * states, (cell + 1) * states, table.levels):
+        for state in range(first, first + table.levels - driven):
+            value = onward.driving_on[np.uint64(state + driven)]
+            bounds[np.uint64(state)] = value if value < stop else stop
+        for state in range(first + table.levels - driven, first + table.levels):
+            bounds[np.uint64(state)] = np.inf
+        stop = onward.resting[cell]
+    layer.rested[position, cell] = bounds[cell * states]
