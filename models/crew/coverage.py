@@ -7,6 +7,7 @@ from ...core.deadline import Deadline
 from ...instances.duties.arrays import DutyData, costless
 from ..colgen.columns import Columns, columns_of
 from ..duties.pricing import Effort, Pricer
+from ..duties.subproblem import Precision
 
 _EFFORT = Effort(width=2, window=1.0, rollouts=0.25)
 _FIRST_WIDTH, _WIDENING = 10, 5
@@ -25,7 +26,7 @@ def cover_trips(data: DutyData, deadline: Deadline) -> tuple[Columns, IntArray]:
     while missing.any():
         priced = pricer.explore(missing.copy(), thresholds, 0.0, _EFFORT, deadline)
         if priced and not missing[priced.columns.rows].any():
-            priced = pricer.certify(missing.copy(), thresholds, _HALF / 2, width, deadline)
+            priced = pricer.certify(missing.copy(), thresholds, Precision(_HALF / 2, width), deadline)
         if priced is None:
             break
         if missing[priced.columns.rows].any():

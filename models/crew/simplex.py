@@ -11,6 +11,7 @@ from ...instances.duties.arrays import DutyData, type_caps
 from ..colgen.master import SimplexMaster
 from ..duties.certificate import Certificate
 from ..duties.relaxation import Relaxation
+from ..duties.subproblem import Precision
 from .relaxation import SIDE_PENALTY
 
 MAX_TRIPS = 600
@@ -59,7 +60,7 @@ def simplex_certificates(
         duals = smoothing * centre + (1 - smoothing) * master.duals
         own_thresholds = master.count_dual + master.quota_duals @ quotas.weights
         thresholds = smoothing * centre_thresholds + (1 - smoothing) * own_thresholds
-        if (priced := pricer.certify(duals, thresholds, 0.0, PARAMS.widest, deadline)) is None:
+        if (priced := pricer.certify(duals, thresholds, Precision(0.0, PARAMS.widest), deadline)) is None:
             return
         added, certificate = master.add(priced.columns), Certificate(duals, priced.least)
         if (bound := certificate.bounds(duties, caps).min()) > best:

@@ -30,6 +30,7 @@ from .table import (
     meal_state,
     premium,
     quotient,
+    ticks_over_split,
 )
 
 _STEPS_PER_PIECE = 100
@@ -45,10 +46,13 @@ class _Onward(NamedTuple):
 
 
 class _Meals(NamedTuple):
-    """The best ways on after a meal, by its length in levels, whether it is long, and the next state."""
+    """The best ways on after a meal, by its length in levels, whether it is long, and the next state.
 
-    onward: FloatArray  # (2 * (levels + 1), ticks * meals)
-    used: BoolArray  # (2 * (levels + 1),)
+    The second half of the rows is for the layer after a split, in a table by work.
+    """
+
+    onward: FloatArray  # (4 * (levels + 1), ticks * meals)
+    used: BoolArray  # (4 * (levels + 1),)
 
 
 @kernel
@@ -63,11 +67,13 @@ def fill_completion(data: DutyData, table: Completion, duals: FloatArray, done: 
     unsplit = _Onward(
         np.empty(ticks * table.unsplit.states, np.float32), np.empty(cells, np.float32), fresh[0]
     )
-    split = _Onward(np.empty(ticks * table.split.states, np.float32), np.empty(ticks, np.float32), fresh[1])
-    meals = _Meals(
-        np.empty((2 * table.meal_levels + 2, cells), np.float32),
-        np.zeros(2 * table.meal_levels + 2, np.bool_),
+    split = _Onward(
+        np.empty(ticks * table.split.states, np.float32),
+        np.empty(ticks * table.split.meals, np.float32),
+        fresh[1],
     )
+    rows = 2 * table.meal_levels + 2
+    meals = _Meals(np.empty((2 * rows, cells), np.float32), np.zeros(2 * rows, np.bool_))
     scratch = np.empty((2, 2 * ticks), np.float32)
     if done == 0:
         table.ring_tick[:] = -NEVER
@@ -81,16 +87,25 @@ def fill_completion(data: DutyData, table: Completion, duals: FloatArray, done: 
             onward.fresh[:] = np.inf
         if table.exact_splits:
             table.ring_tick[:] = -NEVER
+        if splits:
+            table.splitting[position][:] = np.inf
         budget -= _STEPS_PER_PIECE + _follow_links(data, table, duals, position, unsplit, split, meals)
         if table.unsplit.meals > 1:
-            _take_meals(data, table, position, meals, unsplit.resting)
-        if splits:
+            _take_meals(data, table, position, meals, 0, unsplit.resting)
+        if table.by_work:
+            _take_meals(data, table, position, meals, rows, split.resting)
+            _relax(unsplit.resting, table.splitting[position], 0, 0, np.float32(0))
+            _store_by_work(data, table, table.split, position, 1, split)
+            table.resuming[position][:] = np.inf
+            for earlier in (0, table.split.meals):
+                _relax(table.resuming[position], table.split.rested[position], earlier, 0, np.float32(0))
+        elif splits:
             _take_split(data, table, position, unsplit.resting, scratch[0], scratch[1])
             _store_split(data, table, position, split)
             if not table.exact_splits:
                 _offer_any_second_part(data, table, position, duals[position])
-        _store_unsplit(data, table, position, unsplit)
-    if done == count and splits:
+        _store_by_work(data, table, table.unsplit, position, 0, unsplit)
+    if done == count and splits and not table.by_work:
         rested = table.split.rested
         for position in range(count):
             for tick in range(1, ticks):
@@ -122,29 +137,28 @@ def _follow_links(
         link = link_between(data, piece, after)
         cost = np.float32(charge(table, link, after) - duals[later])
         shift = table.end_tick[later] - table.end_tick[position]
-        if link.unpaid > 0:
+        if link.unpaid > 0 and table.by_work:
+            there = ticks_over_split(table, position, later, link) * table.unsplit.meals
+            _relax(table.splitting[position], table.resuming[later], 0, there, cost)
+            steps += table.unsplit.meals // 4
+        elif link.unpaid > 0:
             if splits and table.exact_splits:
                 _offer_second_part(data, table, later, link.gap - link.unpaid, cost)
             if rules.max_splits > 1:
                 _relax(split.resting, table.split.rested[later], shift, 0, cost)
         elif is_pause(rules, link):
-            resting = (
-                _meal_row(rules, table, meals, link)
-                if table.unsplit.meals > 1 and link.rest >= rules.meal_part
-                else -1
-            )
-            later_rested = table.unsplit.rested[later]
-            if resting < 0:
-                _relax(unsplit.resting, later_rested, 0, shift * table.unsplit.meals, cost)
-            else:
-                _relax(meals.onward[resting], later_rested, 0, shift * table.unsplit.meals, cost)
-            steps += table.unsplit.meals // 4
-            if splits:
+            steps += _rest(table, table.unsplit, unsplit, meals, 0, later, shift, link, cost)
+            if table.by_work:
+                steps += _rest(
+                    table, table.split, split, meals, len(meals.used) // 2, later, shift, link, cost
+                )
+            elif splits:
                 _rest_after_split(rules, table, split.resting, later, shift, link.rest, cost)
         else:
             steps += _drive_on(table, table.unsplit, unsplit, later, 0, shift, cost)
             if splits:
-                steps += _drive_on(table, table.split, split, later, shift, 0, cost)
+                there = shift * table.by_work
+                steps += _drive_on(table, table.split, split, later, shift - there, there, cost)
     return steps
 
 
@@ -193,31 +207,49 @@ def _rest_after_split(
 
 
 @inlined
-def _meal_row(rules: Record, table: Completion, meals: _Meals, link: Link) -> int:
-    level = min(quotient(link.rest - 1, table.meal_level) + 1, table.meal_levels)
-    row = 2 * level + (link.rest >= rules.meal_longest)
-    if not meals.used[row]:
-        meals.used[row] = True
-        meals.onward[row][:] = np.inf
-    return row
+def _rest(
+    table: Completion,
+    layer: Layer,
+    onward: _Onward,
+    meals: _Meals,
+    first_row: int,
+    later: int,
+    shift: int,
+    link: Link,
+    cost: np.float32,
+) -> int:
+    """Relax a link with a break, in a layer by ticks of work. Returns the steps that it took."""
+    rules = table.rules[0]
+    if layer.meals > 1 and link.rest >= rules.meal_part:
+        level = min(quotient(link.rest - 1, table.meal_level) + 1, table.meal_levels)
+        row = first_row + 2 * level + (link.rest >= rules.meal_longest)
+        if not meals.used[row]:
+            meals.used[row] = True
+            meals.onward[row][:] = np.inf
+        _relax(meals.onward[row], layer.rested[later], 0, shift * layer.meals, cost)
+    else:
+        _relax(onward.resting, layer.rested[later], 0, shift * layer.meals, cost)
+    return layer.meals // 4
 
 
 @inner
-def _take_meals(data: DutyData, table: Completion, position: int, meals: _Meals, resting: FloatArray) -> None:
+def _take_meals(
+    data: DutyData, table: Completion, position: int, meals: _Meals, first_row: int, resting: FloatArray
+) -> None:
     """Lower `resting` to the value of each meal after a piece. The last row's may have any length."""
     rules, count = data.types[0], table.unsplit.meals
-    # A driver who must go elsewhere for a meal begins it at some later time.
-    delay = 0 if data.stops[data.pieces[position].destination].allows_break else NEVER
-    for row in range(len(meals.used)):
-        if not meals.used[row]:
+    # After a split, or a walk to somewhere that allows it, a meal begins later than the ticks say.
+    delay = 0 if data.stops[data.pieces[position].destination].allows_break and not first_row else NEVER
+    for row in range(len(meals.used) // 2):
+        if not meals.used[first_row + row]:
             continue
-        meals.used[row] = False
+        meals.used[first_row + row] = False
         length = (
             row // 2 * table.meal_level
             if row // 2 < table.meal_levels
             else min(rules.min_split, rules.max_spread)
         )
-        onward = meals.onward[row]
+        onward = meals.onward[first_row + row]
         for ticks in range(table.ticks):
             ends = table.into_tick[position] + ticks * table.tick + rules.least_lead + delay + length
             unpaid = min(length, ends - rules.unpaid_from)
@@ -279,7 +311,6 @@ def _take_split(
 ) -> None:
     """Lower `resting` to the value of a split after a piece. A later start allows a later end."""
     rules, piece, splitting = data.types[0], data.pieces[position], table.splitting[position]
-    splitting[:] = np.inf
     if piece.forced_next == NONE or last_start_after(rules, piece) < piece.release + rules.min_split:
         return
     paid, cost = 0, 0.0
@@ -334,17 +365,19 @@ def _store_split(data: DutyData, table: Completion, position: int, onward: _Onwa
 
 
 @inner
-def _store_unsplit(data: DutyData, table: Completion, position: int, onward: _Onward) -> None:
+def _store_by_work(
+    data: DutyData, table: Completion, layer: Layer, position: int, splits: int, onward: _Onward
+) -> None:
     rules, meals = data.types[0], table.unsplit.meals
     longer, cost = _way_home(data, data.pieces[position])
-    cost = np.inf if rules.min_splits else cost - rules.cost_waiting * paid_break(rules, 0)
+    cost = np.inf if splits < rules.min_splits else cost - rules.cost_waiting * paid_break(rules, splits)
     without_meal = NEVER
     for level in range(len(rules.meal_needed)):
         without_meal = min(without_meal, rules.meal_after_work[level] if rules.meal_needed[level] else NEVER)
     for ticks in range(table.ticks):
         most = table.into_tick[position] + ticks * table.tick + rules.signing + longer
         least = most - table.tick + 1
-        allowed = most >= rules.min_spread and least <= rules.max_spread
+        allowed = (splits > 0 or most >= rules.min_spread) and least <= rules.max_spread
         for kind in range(meals // table.meal_levels):
             cap = (
                 rules.most_unpaid_meal
@@ -356,15 +389,8 @@ def _store_unsplit(data: DutyData, table: Completion, position: int, onward: _On
                 unpaid, value = min(level * table.meal_level, cap) if meals > 1 else cap, np.inf
                 if allowed and not hungry:
                     value = cost + premium(rules, least - unpaid, most - unpaid) - rules.cost_paid * unpaid
-                _store(
-                    data,
-                    table,
-                    table.unsplit,
-                    position,
-                    ticks * meals + kind * table.meal_levels + level,
-                    value,
-                    onward,
-                )
+                cell = ticks * meals + kind * table.meal_levels + level
+                _store(data, table, layer, position, cell, value, onward)
 
 
 @inlined

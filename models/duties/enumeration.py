@@ -40,7 +40,7 @@ def enumerate_duties(
     """All duties below the threshold of their type. None if they are too many, or time runs out."""
     duties = columns_of()
     for part in pricer.subproblems:
-        ready = part.set_duals(duals, deadline)
+        ready = part.set_duals_tightly(duals, deadline)
         found = _enumerate(part, float(thresholds[part.kind]), most, deadline) if ready else None
         if found is None:
             return None

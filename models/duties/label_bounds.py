@@ -6,7 +6,7 @@ from ...core.jit import inlined
 from ...instances.duties.arrays import DutyData, Record
 from ...instances.duties.resources import Link, begin, excess, extend, running_cost, value_as
 from ...instances.duties.rule_records import NEVER
-from .table import CENTRED_MEAL, LONG_MEAL, NO_MEAL, Completion, meal_state, quotient
+from .table import CENTRED_MEAL, LONG_MEAL, NO_MEAL, Completion, meal_state, quotient, ticks_over_split
 
 
 @inlined
@@ -43,12 +43,13 @@ def _bound(data: DutyData, table: Completion, position: int, dual: float, label:
         label.time_left = min(label.time_left, rules.max_work + rules.most_unpaid_meal - label.work)
     ticks_left = quotient(table.into_tick[row] + label.time_left, table.tick)
     label.last_tick = table.end_tick[row] + ticks_left
-    unpaid = min(label.meal_unpaid, rules.most_unpaid_meal) if label.splits else 0
+    by_end = label.splits > 0 and not table.by_work
+    unpaid = min(label.meal_unpaid, rules.most_unpaid_meal) if by_end else 0
     label.ticks = quotient(
         label.work - unpaid - rules.signing - table.into_tick[row] + table.tick - 1, table.tick
     )
     label.meal_state = 0
-    if label.splits:
+    if by_end:
         label.partial_bound -= rules.cost_paid * unpaid
         rest = np.float32(np.inf)
         for ticks in range(min(ticks_left + 1, table.ticks)):
@@ -60,8 +61,9 @@ def _bound(data: DutyData, table: Completion, position: int, dual: float, label:
             kind = CENTRED_MEAL if label.centred_by < NEVER else LONG_MEAL
             level = quotient(label.meal_unpaid + table.meal_level - 1, table.meal_level)
             label.meal_state = meal_state(table, kind if label.meal_is_long else NO_MEAL, level)
-        cell = label.ticks * table.unsplit.states + label.meal_state * table.split.states + state
-        rest = table.unsplit.driving_on[row, np.uint64(cell)]
+        states = table.levels * (1 + rules.break_required)
+        cell = np.uint64(label.ticks * table.unsplit.states + label.meal_state * states + state)
+        rest = table.split.driving_on[row, cell] if label.splits else table.unsplit.driving_on[row, cell]
     label.lower_bound = label.partial_bound + rest
     return label.lower_bound
 
@@ -70,7 +72,12 @@ def _bound(data: DutyData, table: Completion, position: int, dual: float, label:
 def bound_after_rest(table: Completion, label: Record, link: Link, position: int) -> float:
     """A quicker, lower bound after a pause or a split, without the `charge` and the dual of the piece."""
     rules, row, meals = table.rules[0], np.uint64(position), table.unsplit.meals
-    if not (link.unpaid or label.splits):
+    if table.by_work and link.unpaid:
+        ticks = label.ticks + ticks_over_split(table, label.position, position, link)
+        if ticks >= table.ticks:
+            return np.inf
+        return label.partial_bound + table.resuming[row, np.uint64(ticks * meals + label.meal_state)]
+    if table.by_work or not (link.unpaid or label.splits):
         ticks, state = (
             label.ticks + table.end_tick[row] - table.end_tick[np.uint32(label.position)],
             label.meal_state + 0,
@@ -81,7 +88,10 @@ def bound_after_rest(table: Completion, label: Record, link: Link, position: int
             kind = quotient(state, table.meal_levels)
             level = state - kind * table.meal_levels + quotient(link.rest - 1, table.meal_level) + 1
             state = meal_state(table, CENTRED_MEAL if link.rest >= rules.meal_longest else kind, level)
-        return label.partial_bound + table.unsplit.rested[row, np.uint64(ticks * meals + state)]
+        cell = np.uint64(ticks * meals + state)
+        return label.partial_bound + (
+            table.split.rested[row, cell] if label.splits else table.unsplit.rested[row, cell]
+        )
     ticks = min(label.last_tick - table.end_tick[row], table.ticks - 1)
     if ticks < 0:
         return np.inf

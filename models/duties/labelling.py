@@ -1,7 +1,7 @@
 """The labelling algorithm for the resource-constrained shortest path that prices duties of one type.
 
 Each piece keeps its `width` most promising labels. Dropping one is safe for the bound, because its lower
-bound is at most the value of any duty that it could have become, and the least of those dropped is reported.
+bound is at most the value of any duty that it could have become, and each piece reports the least of those.
 """
 
 from typing import Any, NamedTuple
@@ -26,7 +26,7 @@ class Labelling(NamedTuple):
     closing: IntArray  # (pieces,) the best label to end a duty at each piece, or -1
     value: FloatArray  # (pieces,) that duty's reduced cost
     after_split: FloatArray  # (pieces,) the least lower bound of each piece's labels if a split comes next
-    dropped: FloatArray  # (1,) the least lower bound of a label that did not fit
+    dropped: FloatArray  # (pieces,) the least lower bound of a label that did not fit
     threshold: float
     width: int
 
@@ -42,7 +42,7 @@ def new_labelling(data: DutyData, may_start: BoolArray, threshold: float, width:
         np.full(count, -1),
         np.full(count, threshold, np.float64),
         np.full(count, np.inf),
-        np.full(1, np.inf),
+        np.full(count, np.inf),
         float(threshold),
         width,
     )
@@ -57,7 +57,7 @@ def label_pieces(
     fresh = labels[-1]
     while position < len(duals) and budget > 0:
         piece, dual, base = data.pieces[position], duals[position], state.first[position]
-        count, cutoff, dropped = 0, state.threshold, state.dropped[0]
+        count, cutoff, dropped = 0, state.threshold, np.inf
         earliest = piece.end - rules.max_spread + rules.signing
         if state.may_start[position] and start_label(data, table, position, dual, fresh) < cutoff:
             count = _insert(rules, state, base, count, fresh, piece)
@@ -98,7 +98,7 @@ def label_pieces(
                 if count > state.width:
                     count, cutoff = state.width, _drop_worst(state, base)
                     dropped = min(dropped, cutoff)
-        state.dropped[0], state.first[position + 1] = dropped, base + count
+        state.dropped[position], state.first[position + 1] = dropped, base + count
         _close(data, table, state, position)
         position += 1
     return position
@@ -150,6 +150,15 @@ def _close(data: DutyData, table: Completion, state: Labelling, position: int) -
         value = final_value(data, label)
         if value < state.value[position]:
             state.value[position], state.closing[position] = value, slot
+
+
+@kernel
+def least_start(data: DutyData, table: Completion, duals: FloatArray, scratch: Any) -> float:
+    """The table's own bound on every duty."""
+    least = np.inf
+    for position in range(len(duals)):
+        least = min(least, start_label(data, table, position, duals[position], scratch[0]))
+    return least
 
 
 @kernel

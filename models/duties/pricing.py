@@ -10,8 +10,9 @@ from ...core.deadline import Deadline
 from ...core.jobs import Jobs
 from ...instances.duties.arrays import DutyData, most_pieces, restricted
 from ..colgen.columns import Columns, columns_of
+from .certificate import NO_DEFICITS, Deficits
 from .costs import with_costs
-from .subproblem import Found, Subproblem, subproblems, widest_labelling
+from .subproblem import Found, Precision, Subproblem, subproblems, widest_labelling
 
 ResultT = TypeVar("ResultT")
 _FEWEST_SHARED = 150
@@ -26,6 +27,7 @@ class Priced(NamedTuple):
     """(types,) the least reduced cost found, or the threshold."""
     least: FloatArray
     """(types,) no legal duty's is lower. Minus infinity after heuristic pricing."""
+    deficits: Deficits = NO_DEFICITS
 
 
 class Effort(NamedTuple):
@@ -55,7 +57,7 @@ class Pricing(Protocol):
     ) -> Priced | None: ...
 
     def certify(
-        self, duals: FloatArray, thresholds: FloatArray, slack: float, widest: int, deadline: Deadline
+        self, duals: FloatArray, thresholds: FloatArray, precision: Precision, deadline: Deadline
     ) -> Priced | None: ...
 
     def without(self, rows: BoolArray) -> "Pricing": ...
@@ -107,14 +109,17 @@ class Pricer:
         return Priced(columns, best, np.full(len(best), -np.inf))
 
     def certify(
-        self, duals: FloatArray, thresholds: FloatArray, slack: float, widest: int, deadline: Deadline
+        self, duals: FloatArray, thresholds: FloatArray, precision: Precision, deadline: Deadline
     ) -> Priced | None:
-        """Exact pricing, to within `slack` if `widest` labels a piece are enough. None if time runs out."""
+        """Exact pricing. None if time runs out."""
         columns, best, least = columns_of(), thresholds.copy(), np.full(len(thresholds), np.inf)
+        deficits = np.zeros(len(duals))
+        if not len(duals):
+            return Priced(columns, best, least)
 
         def certified(part: Subproblem) -> Found | None:
-            ready = part.set_duals(duals, deadline)
-            return part.solve(float(thresholds[part.kind]), slack, widest, deadline) if ready else None
+            ready = part.set_duals_tightly(duals, deadline)
+            return part.solve(float(thresholds[part.kind]), precision, deadline) if ready else None
 
         for number, found in enumerate(self._each(certified, np.arange(len(self.subproblems)))):
             if found is None:
@@ -124,9 +129,11 @@ class Pricer:
                 self.subproblems[number].kind,
             )
             best[kind], least[kind] = min(best[kind], found.best), min(least[kind], found.least)
+            deficits = np.maximum(deficits, thresholds[kind] - found.floors)
             if found.columns.size:
                 self._pauses[number] = self._waits[number] = 0
-        return Priced(columns, best, least - self.noise)
+        levels = np.where(least < np.inf, thresholds - self.noise, np.inf)
+        return Priced(columns, best, least - self.noise, Deficits(levels, deficits))
 
     def _each(self, work: Callable[[Subproblem], ResultT], numbers: IntArray) -> list[ResultT]:
         parts = [self.subproblems[number] for number in numbers]
@@ -136,11 +143,18 @@ class Pricer:
 
     def over(self, data: DutyData) -> "Pricer":
         """For other pieces under the same rules. It goes on where this one is, with its ticks and pauses."""
-        other = Pricer(data, self._jobs)
+        other = self._on(data)
         other._pauses, other._waits = self._pauses.copy(), self._waits.copy()
         for new, old in zip(other.subproblems, self.subproblems, strict=True):
             new.phase = old.phase
         return other
 
     def without(self, rows: BoolArray) -> "Pricer":
-        return Pricer(restricted(self.data, np.flatnonzero(~rows)), self._jobs)
+        return self._on(restricted(self.data, np.flatnonzero(~rows)))
+
+    def _on(self, data: DutyData) -> "Pricer":
+        other = Pricer(data, self._jobs)
+        for new, old in zip(other.subproblems, self.subproblems, strict=True):
+            if new.table.by_work != old.table.by_work:
+                new.use_other_table()
+        return other

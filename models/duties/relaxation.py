@@ -13,6 +13,7 @@ from ..colgen.proximal import CountRow, ProximalMaster
 from ..colgen.stabilisation import Stabilisation, StabilisationParams
 from .certificate import Certificate
 from .pricing import Effort, Pricing
+from .subproblem import Precision
 
 
 class Scale(NamedTuple):
@@ -111,7 +112,8 @@ class Relaxation:
         """Price the mean of the recent duals, with at most so many labels a piece. None if time runs out."""
         duals, thresholds = self.stabilisation.mean_duals.copy(), self.stabilisation.mean_thresholds()
         slack = min(self.params.most_slack, self.params.slack_per_error * self.error) * self.scale.duty
-        if (priced := self.pricing.certify(duals, thresholds, slack, widest, deadline)) is None:
+        precision = Precision(slack, widest, max(1, round(self.master.values.sum())))
+        if (priced := self.pricing.certify(duals, thresholds, precision, deadline)) is None:
             return None
         self.add(priced.columns)
         gain = float((thresholds - priced.best).max()) / self.scale.duty
@@ -120,7 +122,7 @@ class Relaxation:
         ):
             self._widening = min(2 * self._widening, self.params.most_widening)
             self.stabilisation.error = gain
-        return Certificate(duals, priced.least)
+        return Certificate(duals, priced.least, priced.deficits)
 
     def without(self, rows: BoolArray, duties: IntArray) -> "Relaxation":
         """What is left when so many duties of each type have covered these rows. The rest are renumbered."""
@@ -148,7 +150,14 @@ class Relaxation:
         master.quotas = master.quotas.for_count(duties)
 
     def copy(self) -> "Relaxation":
+        """For solving anew after a change, such as to the count."""
+        other = self.snapshot()
+        other.stabilisation.error = 1.0
+        return other
+
+    def snapshot(self) -> "Relaxation":
+        """A copy that later steps of this one leave as it is."""
         kinds = self.master.quotas.weights.shape[1]
         other = self.without(np.zeros(len(self.master.duals), bool), np.zeros(kinds, np.int64))
-        other.stabilisation.error, other._diving = 1.0, False
+        other._diving = False
         return other

@@ -11,9 +11,9 @@ from ...instances.duties.resources import LABEL
 from ..colgen.columns import Columns, columns_of
 from . import table as tables
 from .completion import fill_completion
-from .labelling import label_pieces, new_labelling, trace
+from .labelling import label_pieces, least_start, new_labelling, trace
 from .rollouts import roll_out
-from .table import Completion, idle_chords, new_completion, rounding_error
+from .table import Completion, idle_chords, new_completion, rounding_error, suits_work
 
 MAX_LABELS = 1_500_000
 """About 350 MB."""
@@ -43,13 +43,39 @@ class PricingParams(NamedTuple):
 PARAMS = PricingParams()
 
 
+class Precision(NamedTuple):
+    """How hard exact pricing tries.
+
+    Attributes:
+        slack: By how much its bound on a duty may be short.
+        widest: The most labels that a piece keeps.
+        duties: About how many a plan has. The reduced costs of so many disjoint duties are bounded together.
+    """
+
+    slack: float
+    widest: int
+    duties: int = 1
+
+
 class Found(NamedTuple):
     columns: Columns
     """For each last piece, the best duty found below the threshold. Their costs are not filled in."""
-    best: float
-    """The least reduced cost found, or the threshold."""
+    values: FloatArray
+    """(pieces,) that duty's reduced cost, or the threshold."""
+    floors: FloatArray
+    """(pieces,) each duty has a piece whose floor is no more than its reduced cost."""
     least: float
-    """No duty's is lower. It equals `best` when the width was enough."""
+    """No duty's reduced cost is lower. It equals `best` when the width was enough."""
+
+    @property
+    def best(self) -> float:
+        return float(self.values.min())
+
+    def with_duties_of(self, other: "Found") -> "Found":
+        values = self.values.copy()
+        ends = other.columns.rows[other.columns.starts[1:] - 1]
+        values[ends] = np.minimum(values[ends], other.values[ends])
+        return self._replace(columns=self.columns.joined(other.columns), values=values)
 
 
 class Subproblem:
@@ -60,7 +86,8 @@ class Subproblem:
 
     def __init__(self, data: DutyData, chord: tuple[float, float], most_cells: int, fine: bool) -> None:
         self.data, self.kind = data, int(data.types["number"][0])
-        self.table = new_completion(data, chord, most_cells, fine)
+        ways = (True, False) if suits_work(data.types[0]) else (False,)
+        self.table, *self._others = (new_completion(data, chord, most_cells, fine, way) for way in ways)
         self.duals = np.zeros(len(data.pieces))
         self.phase = 0.0
 
@@ -69,6 +96,24 @@ class Subproblem:
         self.table = self.table._replace(reach=float(reach))
         self.duals, self.phase = duals, (self.phase + _GOLDEN_RATIO) % 1
         return self._fill(int(self.phase * self.table.tick), deadline)
+
+    def set_duals_tightly(self, duals: FloatArray, deadline: Deadline) -> bool:
+        """`set_duals` for a proof. Where there are two tables, the tighter one is used from now on."""
+        if not (ready := self.set_duals(duals, deadline)) or not self._others:
+            return ready
+        first, promise = self.table, self._promise()
+        self.use_other_table()
+        if not self.set_duals(duals, deadline):
+            return False
+        if self._promise() < promise:
+            self.table, self._others = first, [self.table]
+        return True
+
+    def use_other_table(self) -> None:
+        self.table, self._others = self._others[0], [self.table]
+
+    def _promise(self) -> float:
+        return least_start(self.data, self.table, self.duals, np.zeros(1, LABEL))
 
     def table_below(self, threshold: float) -> Completion:
         """The table whose bounds hold for the duties with a reduced cost below `threshold`."""
@@ -90,49 +135,43 @@ class Subproblem:
             if deadline.expired():
                 return None
             done = label_pieces(data, table, self.duals, state, done, 5 * PARAMS.steps)
-        best = float(state.value.min(initial=threshold))
-        return Found(self._columns(*trace(state)), best, min(best, float(state.dropped[0])))
+        floors = np.minimum(state.value, state.dropped)
+        return Found(self._columns(*trace(state)), state.value, floors, float(floors.min()))
 
     def varied(self, threshold: float, attempts: int) -> Columns:
         """Promising duties that share few pieces. It proves nothing."""
         path = np.zeros(most_pieces(self.data) + 2, LABEL)
         return self._columns(*roll_out(self.data, self.table, self.duals, threshold, attempts, path))
 
-    def solve(self, threshold: float, slack: float, widest: int, deadline: Deadline) -> Found | None:
-        """Bring `least` within `slack` of the best duty, if `widest` labels a piece are enough.
-
-        None if time runs out.
-        """
-        found = self.price(threshold, min(widest, PARAMS.first_width), deadline)
-        wider = min(widest, PARAMS.labels_at_once // len(self.duals))
-        if found and found.least < found.best - slack and wider > PARAMS.first_width:
-            if (again := self.price(found.best - slack, wider, deadline)) is None:
+    def solve(self, threshold: float, precision: Precision, deadline: Deadline) -> Found | None:
+        """Bring the lowest floors near the best duties, if the labels are enough. None if time runs out."""
+        found = self.price(threshold, min(precision.widest, PARAMS.first_width), deadline)
+        wider = min(precision.widest, PARAMS.labels_at_once // len(self.duals))
+        if found and not _is_tight(found, precision) and wider > PARAMS.first_width:
+            if (again := self.price(_level(found, precision), wider, deadline)) is None:
                 return None
-            best = again.best if again.columns.size else found.best
-            found = Found(found.columns.joined(again.columns), best, max(found.least, again.least))
-        return found and self._by_windows(found, slack, widest, deadline)
+            found = _with_floors(found.with_duties_of(again), again.floors, precision)
+        return found and self._by_windows(found, precision, deadline)
 
-    def _by_windows(self, found: Found, slack: float, widest: int, deadline: Deadline) -> Found | None:
+    def _by_windows(self, found: Found, precision: Precision, deadline: Deadline) -> Found | None:
         """Price one window of starts after another, each with the ticks that suit it."""
-        columns, best, least = found.columns, found.best, np.inf
-        window = -(-self.table.tick // PARAMS.windows)
-        widths = sorted({min(widest, PARAMS.first_width * PARAMS.widening**n) for n in range(PARAMS.tries)})
+        floors, window = np.full(len(self.duals), np.inf), -(-self.table.tick // PARAMS.windows)
+        widths = {min(precision.widest, PARAMS.first_width * PARAMS.widening**n) for n in range(PARAMS.tries)}
         for offset in range(0, self.table.tick, window):
-            if found.least >= best - slack:
-                return Found(columns, best, found.least)
+            if _is_tight(found, precision):
+                return found
             if not self._fill(offset, deadline):
                 return None
-            lowest = -np.inf
-            for width in widths:
-                if (part := self.price(best - slack, width, deadline, window)) is None:
+            with_window = floors
+            for width in sorted(widths):
+                if (part := self.price(_level(found, precision), width, deadline, window)) is None:
                     return None
-                if part.columns.size:
-                    columns, best = columns.joined(part.columns), part.best
-                lowest = part.least
-                if lowest >= min(least, best - slack):
+                found, with_window = found.with_duties_of(part), np.minimum(floors, part.floors)
+                lost = _mean_of_lowest(np.minimum(floors, found.values - precision.slack), precision)
+                if _mean_of_lowest(with_window, precision) >= lost - precision.slack / PARAMS.windows:
                     break
-            least = min(least, lowest)
-        return Found(columns, best, max(least, found.least))
+            floors = with_window
+        return _with_floors(found, floors, precision)
 
     def _columns(self, starts: np.ndarray, rows: np.ndarray) -> Columns:
         count = len(starts) - 1
@@ -149,6 +188,30 @@ class Subproblem:
         while done < len(self.duals) and not deadline.expired():
             done = fill_completion(linear, self.table, self.duals, done, PARAMS.steps)
         return done == len(self.duals)
+
+
+def _lowest(values: FloatArray, precision: Precision) -> FloatArray:
+    return np.sort(values)[: precision.duties]
+
+
+def _mean_of_lowest(values: FloatArray, precision: Precision) -> float:
+    return float(_lowest(values, precision).mean())
+
+
+def _level(found: Found, precision: Precision) -> float:
+    """Duties above this reduced cost would not lower the bound."""
+    return float(_lowest(found.values, precision)[-1]) - precision.slack
+
+
+def _is_tight(found: Found, precision: Precision) -> bool:
+    best = _mean_of_lowest(found.values, precision)
+    return _mean_of_lowest(found.floors, precision) >= best - precision.slack
+
+
+def _with_floors(found: Found, floors: FloatArray, precision: Precision) -> Found:
+    """Floors hold only as a whole, since two labellings may lose one duty at different pieces."""
+    better = max(found.floors, floors, key=lambda own: _mean_of_lowest(own, precision))
+    return found._replace(floors=better, least=max(found.least, float(floors.min())))
 
 
 def widest_labelling(data: DutyData) -> int:

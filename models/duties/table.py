@@ -8,6 +8,9 @@ from a fixed origin, so rounding does not add up along a duty. All rounding is i
 - After a split, the table is by ticks until the end, without the pay, which a lookup adds for each end in
   time.
 
+That second layer cannot cap the unpaid meals. So a duty with such meals and one split has another table, *by
+work*: both layers are by ticks of work and follow the meal, and the limit on the spread is left out instead.
+
 Work is charged at its plain rate as it goes, and `premium` bounds the remainder of the pay. Any part of a
 break counts as a whole one. Rules that only forbid duties may be left out, as the limits on total driving,
 continuous work and changes of vehicle are: the labels enforce them. So a new rule of that kind needs nothing
@@ -68,7 +71,8 @@ class Completion(NamedTuple):
     rules: Any  # (1,) of RULES: the type's, with a chord of its idle curve added to the linear costs
     unsplit: Layer
     split: Layer
-    """Once it is filled, `rested` holds the least up to each tick."""
+    """Once it is filled, `rested` holds the least up to each tick, unless the table is `by_work`."""
+    resuming: FloatArray  # `by_work`, the lesser of `split.rested` at each tick and at the one before
     splitting: FloatArray  # (pieces, ticks * meals) float32, if the first split comes next
     second_parts: FloatArray  # (RING, ticks) what follows a split, by its first tick and its length
     ring_tick: IntArray  # (RING,) the first tick that each row stands for
@@ -87,6 +91,7 @@ class Completion(NamedTuple):
     split_reward: float
     exact_splits: bool
     """Whether each split is priced as a link. If not, any change of place, line or vehicle is free."""
+    by_work: bool
     reach: float = np.inf
     """If finite, a link without a break is followed only if it is within this of the best so far. The table
     is then a quick guide, and no bound."""
@@ -107,7 +112,14 @@ def idle_chords(rules: Record) -> list[tuple[float, float]]:
     return chords
 
 
-def new_completion(data: DutyData, chord: tuple[float, float], most_cells: int, fine: bool) -> Completion:
+def suits_work(rules: Record) -> bool:
+    """Whether a table by work may be the tighter one."""
+    return bool(rules["most_unpaid_meal"] and rules["min_splits"] == rules["max_splits"] == 1)
+
+
+def new_completion(
+    data: DutyData, chord: tuple[float, float], most_cells: int, fine: bool, by_work: bool
+) -> Completion:
     """For the data's one type, and the duties whose idle time costs no less than the `chord` says."""
     linear = data.types.copy()
     linear["cost_per_duty"] += chord[0]
@@ -117,7 +129,7 @@ def new_completion(data: DutyData, chord: tuple[float, float], most_cells: int, 
     signing, unpaid, max_splits = (int(rules[key]) for key in ("signing", "most_unpaid_meal", "max_splits"))
     tick = max(1, -(-(int(rules["max_spread"]) - signing) // SPAN))
     longest = rules["max_spread"] if max_splits > 1 else min(rules["max_spread"], rules["max_work"] + unpaid)
-    ticks = max(0, int(longest) - signing) // tick + 2
+    ticks = max(0, int(longest) - signing) // tick + 2 + by_work
     meal_level, meal_levels, meals = _meal_states(
         rules, tuning.fine_meal_levels if fine else tuning.meal_levels
     )
@@ -145,7 +157,8 @@ def new_completion(data: DutyData, chord: tuple[float, float], most_cells: int, 
     return Completion(
         linear,
         layer(count, meals),
-        layer(count * (layers - 1), 1),
+        layer(count * (layers - 1), meals if by_work else 1),
+        np.empty((count * by_work, ticks * meals), np.float32),
         np.full((count * (layers - 1), ticks * meals), np.inf, np.float32),
         np.empty((RING, ticks), np.float32),
         np.empty(RING, np.int64),
@@ -158,7 +171,8 @@ def new_completion(data: DutyData, chord: tuple[float, float], most_cells: int, 
         meal_level,
         meal_levels,
         float(tuning.split_reward * least_split * (rules["min_splits"] > 1)),
-        bool(not rules["travel_in_splits"] and not rules["split_at_base"]),
+        by_work or not (rules["travel_in_splits"] or rules["split_at_base"]),
+        by_work,
     )
 
 
@@ -220,6 +234,12 @@ def premium(rules: Record, least: int, most: int) -> float:
 def is_pause(rules: Record, link: Link) -> bool:
     """Whether the table takes a link for a whole break."""
     return link.pause >= rules.least_break_part or link.rest >= rules.meal_part
+
+
+@inlined
+def ticks_over_split(table: Completion, before: int, after: int, link: Link) -> int:
+    """How far a split between two pieces moves a table by work, in the ticks of `resuming`."""
+    return table.end_tick[after] - table.end_tick[before] - quotient(link.unpaid - 1, table.tick)
 
 
 @inlined

@@ -14,6 +14,7 @@ from ...instances.rules.units import Unit, keys_in
 from ..colgen.columns import Columns, columns_of
 from ..duties.enumeration import enumerate_duties
 from ..duties.pricing import Effort, Priced, Pricer
+from ..duties.subproblem import Precision
 from .changes import changes_of
 from .network import PULL_OUT, Network, Options
 
@@ -60,10 +61,10 @@ class JointPricing:
         return self._in_rows(self._pricer.explore(piece_duals, thresholds, margin, effort, deadline))
 
     def certify(
-        self, duals: FloatArray, thresholds: FloatArray, slack: float, widest: int, deadline: Deadline
+        self, duals: FloatArray, thresholds: FloatArray, precision: Precision, deadline: Deadline
     ) -> Priced | None:
         piece_duals = self._set_duals(duals, True)
-        return self._in_rows(self._pricer.certify(piece_duals, thresholds, slack, widest, deadline))
+        return self._in_rows(self._pricer.certify(piece_duals, thresholds, precision, deadline))
 
     def paths(
         self, duals: FloatArray, thresholds: FloatArray, most: int, deadline: Deadline

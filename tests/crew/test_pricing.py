@@ -13,6 +13,7 @@ from tightgap.instances.rules import Rules
 from tightgap.models.crew.coverage import cover_trips
 from tightgap.models.duties.enumeration import all_duties, enumerate_duties
 from tightgap.models.duties.pricing import Effort, Pricer
+from tightgap.models.duties.subproblem import Precision
 
 EACH_BLOCK = pytest.mark.parametrize("seeds", seed_blocks(200))
 
@@ -61,13 +62,17 @@ def test_pricing_never_overstates_the_least_reduced_cost_and_finds_it_when_wide(
             least, noise = np.full(len(data.types), np.inf), 1e-9 * scale
             np.minimum.at(least, [kind for _, kind in values], list(values.values()))
             thresholds, known = np.minimum(least, scale) + scale, np.isfinite(least)
-            narrow = pricer.certify(duals, thresholds, scale, 1, Deadline())
+            narrow = pricer.certify(duals, thresholds, Precision(scale, 1), Deadline())
             assert (narrow.least <= least + noise).all() and (
                 np.minimum(least, thresholds) <= narrow.best + noise
             ).all(), seed
-            wide = pricer.certify(duals, thresholds, 0, 600, Deadline())
+            wide = pricer.certify(duals, thresholds, Precision(0, 600), Deadline())
             for found in (wide.least, wide.best):
                 assert found[known] == pytest.approx(least[known], abs=noise), seed
+            for precision in (Precision(scale / 9, 1, 3), Precision(0, 2, 9), Precision(0, 600, 2)):
+                levels, deficits = pricer.certify(duals, thresholds, precision, Deadline()).deficits
+                for (duty, kind), value in values.items():
+                    assert value >= levels[kind] - deficits[list(duty)].max() - noise, seed
             explored = pricer.explore(duals, thresholds, 0, Effort(2, 0.5, 1), Deadline())
             assert legal.keys() >= set(typed(explored.columns)), seed
             thresholds -= 0.7 * scale

@@ -19,6 +19,7 @@ from tightgap.hybrid.vehicle_crew import context
 from tightgap.instances.vehicle_crew.arrays import joint_data
 from tightgap.instances.vehicles.arrays import chains
 from tightgap.models.duties.pricing import Effort
+from tightgap.models.duties.subproblem import Precision
 from tightgap.models.pyomo_solver import solve_model
 from tightgap.models.vehicle_crew import build_model, solution_of
 from tightgap.models.vehicle_crew.network import joint_network
@@ -79,7 +80,9 @@ def test_a_column_costs_its_reduced_cost_and_no_duty_is_below_narrow_pricing():
             draw.uniform(-20, 150, len(network.rows.trip)),
             np.full(len(network.duty.types), 1e30),
         )
-        narrow, wide = (pricing.certify(duals, thresholds, 0, width, Deadline()) for width in (1, 10_000))
+        narrow, wide = (
+            pricing.certify(duals, thresholds, Precision(0, width), Deadline()) for width in (1, 10_000)
+        )
         explored = pricing.explore(duals, thresholds, 0, Effort(2, 1, 1), Deadline())
         for columns in (narrow.columns, wide.columns, explored.columns):
             reduced_costs = columns.costs - columns.sums(duals)
