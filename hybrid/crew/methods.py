@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from ...core.deadline import now
+from ...core.rng import random_state
 from ...models.crew.coverage import cover_trips
 from .ace import ace_worker, require_its_rules
 from .context import Context, new_context
+from .dives import Diver
 from .first_bounds import CrewRun
 from .infeasibility import refuse_trips
 from .model_worker import ModelWorker, bound_worker
@@ -15,9 +17,11 @@ from .search_worker import search_worker
 
 def hybrid(run: CrewRun) -> None:
     context = _opened(run)
+    model = ModelWorker(context, refined=True)
     searches = [_helping(context, search_worker(context, stream)) for stream in range(1, max(2, run.threads))]
-    model = ModelWorker(context, refined=True).steps()
-    run.together(*searches, model, shares=[1.0] * len(searches) + [METHODS.model_weight])
+    if run.threads > 1:
+        searches = [_diving(context, model, search, stream) for stream, search in enumerate(searches, 1)]
+    run.together(*searches, model.steps(), shares=[1.0] * len(searches) + [METHODS.model_weight])
 
 
 def exact(run: CrewRun) -> None:
@@ -44,6 +48,21 @@ def _helping(context: Context, search: Iterator[None]) -> Iterator[None]:
         until = now() + METHODS.helping_seconds
         while context.incumbent.plan is not None and context.jobs.help() and now() < until:
             pass
+
+
+def _diving(context: Context, model: ModelWorker, search: Iterator[None], stream: int) -> Iterator[None]:
+    """Once the model has dived, a search takes turns with dives of its own on parts of the best plan."""
+    random = random_state(context.run.seed, context.run.threads + stream)
+    diver, incumbent = Diver(context, random, refined=False), context.incumbent
+    owed, began = 0.0, now()
+    for _ in search:
+        yield
+        owed += (now() - began) * METHODS.diving_weight * (model.solved is not None)
+        while owed > 0 and (root := model.solved) and incumbent.plan and not context.bounds.exhausted:
+            began = now()
+            yield from diver.part(root, context.run.deadline)
+            owed -= now() - began
+        began = now()
 
 
 def _opened(run: CrewRun) -> Context:

@@ -2,23 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ...core.deadline import Deadline
-from ...core.rng import below
-from ...models.colgen.columns import Columns, columns_of
-from ...models.colgen.diving import dive
-from ...models.crew.neighbourhood import duties_to_free
-from ...models.duties.costs import with_costs
-from ...models.duties.follow_ons import with_follow_ons
 from ...models.duties.relaxation import Relaxation
 from .closing import Closing
 from .context import Context
-from .params import MODEL, Budget
+from .dives import Diver
+from .params import MODEL, Budget, Dives
 from .relaxations import Relaxations
-from .search_worker import new_search, refine
-
-_SEEDS = 1 << 40
 
 
 def bound_worker(context: Context) -> Iterator[None]:
@@ -35,11 +27,19 @@ def bound_worker(context: Context) -> Iterator[None]:
 
 
 class ModelWorker:
+    """Its `steps` are the worker.
+
+    Attributes:
+        solved: A copy of the cost LP for other threads to dive from, once there has been a dive.
+    """
+
     def __init__(self, context: Context, refined: bool) -> None:
         """If `refined`, the search repairs and improves what each dive finds."""
         self._context, self._bounds, self._deadline = context, context.bounds, context.run.deadline
         self._lps, self._closing = Relaxations(context), Closing(context, offers=True)
-        self._search = new_search(context, 0) if refined else None
+        self._diver = Diver(context, self._lps.random, refined)
+        self._closing_due, self._closing_pause = 0, 0
+        self.solved: Relaxation | None = None
 
     def steps(self) -> Iterator[None]:
         context, bounds, lps = self._context, self._bounds, self._lps
@@ -51,9 +51,8 @@ class ModelWorker:
         yield from lps.bound_cost(
             min(target, int(bounds.counts()[-1])) if bounds.count_first else None, MODEL.first_cost_lp
         )
-        yield from self._dive(
-            lps.cost_lp, columns_of(), math.inf, self._deadline.part(MODEL.first_dive_share)
-        )
+        yield from self._diver.whole(lps.cost_lp, self._deadline.part(MODEL.first_dive_share))
+        self.solved = lps.cost_lp.snapshot()
         listed = min(MODEL.first_listed, MODEL.max_listed)
         for cycle in itertools.count():
             if context.run.best is None and self._solve_outright(listed):
@@ -64,6 +63,7 @@ class ModelWorker:
             if bounds.exhausted:
                 return
             listed = min(2 * listed, MODEL.max_listed)
+            yield
 
     def _solve_outright(self, listed: int) -> bool:
         return self._closing.solve_outright(listed, self._deadline.part(MODEL.outright_share))
@@ -74,78 +74,45 @@ class ModelWorker:
         converged = bounds.count_is_open() and root.error < MODEL.count_closing_error
         if converged and (certificate := lps.certify(root)) is not None:
             self._closing.close_duties(certificate, listed, self._part(MODEL.count_closing, cycle))
-        part = self._deadline.part(MODEL.count_dives.share)
-        for _ in range(MODEL.count_dives.first + MODEL.count_dives.more_per_cycle * cycle):
-            if bounds.count_is_open() and not part.expired():
-                yield from self._dive_again(root, part)
+        yield from self._dive(root, MODEL.count_dives, cycle, bounds.count_is_open)
 
     def _work_on_cost(self, cycle: int, listed: int) -> Iterator[None]:
         bounds, lps = self._bounds, self._lps
         lps.rescale()
         root, planned = lps.cost_lp, self._context.best_cost() is not None
         duties = int(bounds.counts()[-1]) if planned else bounds.fewest_duties + cycle
-        yield from lps.bound_cost(duties if bounds.count_first else None, MODEL.cost_lp)
+        enough = MODEL.lp_share_of_gap / (1 + cycle)
+        yield from lps.bound_cost(duties if bounds.count_first else None, MODEL.cost_lp, enough)
         small = len(root.master.duals) <= MODEL.max_simplex_trips
-        if small:
+        if small and (self._is_narrow(root) or not lps.is_settled(enough)):
             yield from lps.finish_by_simplex(self._deadline.part(MODEL.simplex_share))
-        converged = small or root.error < MODEL.cost_closing_error
-        if converged and (certificate := lps.certify(root)) is not None:
-            self._closing.close_cost(
-                certificate, root.scale.duty, listed, self._part(MODEL.cost_closing, cycle)
-            )
-        part = self._deadline.part(MODEL.cost_dives.share)
-        for _ in range(MODEL.cost_dives.first + MODEL.cost_dives.more_per_cycle * cycle):
-            if not (part.expired() or bounds.exhausted or lps.out_of_scale):
-                yield from self._dive_again(root, part)
+        self.solved = root.snapshot()
+        if (small or root.error < MODEL.cost_closing_error) and self._is_narrow(root):
+            self._close_cost(root, cycle, listed)
+        yield from self._dive(
+            root, MODEL.cost_dives, cycle, lambda: not (bounds.exhausted or lps.out_of_scale)
+        )
+
+    def _is_narrow(self, root: Relaxation) -> bool:
+        """Whether listing the duties that could improve has a chance. With no plan, it may find the first."""
+        gap = self._lps.gap()
+        return gap == math.inf or len(root.master.duals) * gap <= MODEL.most_closing_gap * root.scale.duty
+
+    def _close_cost(self, root: Relaxation, cycle: int, listed: int) -> None:
+        """After each attempt that gains little, it sits out more cycles."""
+        if cycle >= self._closing_due and (certificate := self._lps.certify(root)) is not None:
+            gap, deadline = self._lps.gap(), self._part(MODEL.cost_closing, cycle)
+            self._closing.close_cost(certificate, root.scale.duty, listed, deadline)
+            gained = self._lps.gap() <= (1 - MODEL.least_closing_gain) * gap
+            self._closing_pause = 0 if gained else self._closing_pause + 1
+            self._closing_due = cycle + self._closing_pause
 
     def _part(self, budget: Budget, cycle: int) -> Deadline:
         return self._deadline.part(budget.share, budget.seconds + budget.seconds_per_cycle * cycle)
 
-    def _dive_again(self, root: Relaxation, deadline: Deadline) -> Iterator[None]:
-        """Plan part of the best plan anew, around duties of high reduced cost."""
-        if (best := self._context.best_duties()) is None:
-            return (yield from self._dive(root, columns_of(), math.inf, deadline))
-        plan = with_costs(self._lps.data_of(root), self._context.encoding.columns(best))
-        freed = duties_to_free(root, plan, self._seed())
-        cutoff = freed.sum() - 1 if root is self._lps.count_lp else plan.costs[freed].sum()
-        yield from self._dive(
-            root, plan.take(~freed), cutoff + MODEL.cutoff_margin * root.scale.duty, deadline
-        )
-
-    def _dive(self, root: Relaxation, kept: Columns, cutoff: float, deadline: Deadline) -> Iterator[None]:
-        root = self._with_whole_count(root, kept)
-        added = yield from dive(
-            root,
-            kept,
-            cutoff,
-            MODEL.dive if kept.size else MODEL.first_dive,
-            self._seed(),
-            deadline,
-            with_follow_ons,
-        )
-        yield
-        if added is None:
-            return
-        duties = kept.joined(added).lists()
-        if self._context.encoding.is_plan(duties):
-            self._context.incumbent.offer(duties)
-        if self._search and not kept.size:
-            yield from refine(self._context, self._search, duties, int(root.master.count.target) or None)
-
-    def _with_whole_count(self, root: Relaxation, kept: Columns) -> Relaxation:
-        """A cap on a share is known only with the number of duties, so a dive under one must fix that."""
-        if root.master.count.over or not (root.master.quotas.weights < 0).any():
-            return root
-        own, weakest = round(root.master.values.sum()), self._bounds.weakest_count()
-        counts = [weakest if abs(weakest - own) <= 1 else own, own]
-        if kept.size:
-            counts += [len(self._context.best_duties() or ())] * MODEL.same_count_odds
-        fixed = root.copy()
-        fixed.fix_count(
-            counts[below(self._lps.random, len(counts)) * bool(kept.size)],
-            MODEL.dive_count_penalty * root.scale.duty,
-        )
-        return fixed
-
-    def _seed(self) -> int:
-        return below(self._lps.random, _SEEDS)
+    def _dive(
+        self, root: Relaxation, dives: Dives, cycle: int, is_open: Callable[[], bool]
+    ) -> Iterator[None]:
+        deadline, failures = self._deadline.part(dives.share), 0
+        while failures < dives.first + dives.more_per_cycle * cycle and is_open() and not deadline.expired():
+            failures += not (yield from self._diver.part(root, deadline, root is self._lps.count_lp))

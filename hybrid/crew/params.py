@@ -26,7 +26,7 @@ class Budget(NamedTuple):
 
 
 class Dives(NamedTuple):
-    """So many dives, and `more_per_cycle` more for each earlier cycle, within one share."""
+    """Dives until so many have failed, and `more_per_cycle` more for each earlier cycle, within one share."""
 
     first: int
     more_per_cycle: int
@@ -42,6 +42,8 @@ class MethodParams(NamedTuple):
     """Of the evolution in `ace`."""
     helping_seconds: float = 0.5
     """How long a search's thread helps with pricing between two of its own steps."""
+    diving_weight: float = 6.0
+    """Of dives against the search on its thread."""
     coverage_share: float = 0.5
     """For the search for trips that fit no legal duty."""
 
@@ -63,16 +65,7 @@ class ModelWorkerParams(NamedTuple):
     count_allowance: float = 0.1
     """The first dive aims at the count LP's value less this, rounded up."""
     first_cost_lp: Solve = Solve(2e-3, 150, 0.4)
-    first_dive: DiveParams = DiveParams(share=0.05, rounds=5, tolerance=0.01)
-    dive: DiveParams = DiveParams(share=0.1, noise=0.2, rounds=4, first_rounds=20, tolerance=0.005)
-    """On part of a plan."""
     first_dive_share: float = 0.7
-    dive_count_penalty: float = 3.0
-    """What a dive pays for each duty more or fewer than it aims at, in usual duties."""
-    same_count_odds: int = 3
-    """A dive on part of a plan keeps its number of duties this many times for two tries of the LP's."""
-    cutoff_margin: float = 0.01
-    """A dive on part of a plan goes on while its LP is less than this many usual duties dearer."""
 
     count_lp: Solve = Solve(1e-4, 50, 0.15)
     count_closing_error: float = 1e-3
@@ -81,15 +74,34 @@ class ModelWorkerParams(NamedTuple):
     count_dives: Dives = Dives(2, 1, 0.2)
 
     cost_lp: Solve = Solve(1e-5, 100, 0.4)
+    lp_share_of_gap: float = 0.1
+    """The cost LP rests while it has less than this share of the gap to give, over the cycle's number."""
     simplex_share: float = 0.25
     cost_closing_error: float = 1e-2
     """The same for the cost. An LP that the simplex method finishes need not reach it."""
+    most_closing_gap: float = 150.0
+    """Nor are duties listed while the gap, in usual duties, times the number of trips is above this."""
+    least_closing_gain: float = 0.1
+    """The share of the gap that a listing must close, to be tried again in the next cycle."""
     cost_closing: Budget = Budget(0.3, 3, 2)
     cost_dives: Dives = Dives(10, 5, 0.6)
 
     bounding_count_lp: Solve = Solve(1e-3, 300, 0.5)
     """This and the next are all that a worker for bounds alone solves."""
     bounding_cost_lp: Solve = Solve(1e-4, 400, 0.8)
+
+
+class DiverParams(NamedTuple):
+    """How boldly dives fix columns, and how many duties they aim at."""
+
+    whole: DiveParams = DiveParams(share=0.05, rounds=5, tolerance=0.01)
+    part: DiveParams = DiveParams(share=0.1, noise=0.2, rounds=4, first_rounds=20, tolerance=0.005)
+    count_penalty: float = 3.0
+    """What a dive pays for each duty more or fewer than it aims at, in usual duties."""
+    same_count_odds: int = 3
+    """A dive on part of a plan keeps its number of duties this many times for two tries of the LP's."""
+    cutoff_margin: float = 0.01
+    """A dive on part of a plan goes on while its LP is less than this many usual duties dearer."""
 
 
 class RelaxationsParams(NamedTuple):
@@ -111,6 +123,8 @@ class RelaxationsParams(NamedTuple):
     trusted_error: float = 0.003
     """Below this error, the count LP stops once the bound is `count_margin` above the LP's value."""
     count_margin: float = 0.2
+    settled_error: float = 0.015
+    """Below this error, the cost LP's value says how much it has left to give."""
     counts_bounded: int = 50
     """For how many numbers of duties, from the fewest, a bound on cost is recorded."""
     scale_range: float = 16.0
@@ -157,4 +171,4 @@ class SearchWorkerParams(NamedTuple):
 
 
 METHODS, MODEL, RELAXATIONS = MethodParams(), ModelWorkerParams(), RelaxationsParams()
-CLOSING, SEARCH = ClosingParams(), SearchWorkerParams()
+CLOSING, DIVES, SEARCH = ClosingParams(), DiverParams(), SearchWorkerParams()

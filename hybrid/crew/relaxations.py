@@ -33,6 +33,7 @@ class Relaxations:
         self._roots = [self.count_lp]
         self._finished: set[bytes] = set()
         self._scaled_to = 0.0
+        self._certified: tuple[Relaxation, int, Certificate] | None = None
 
     @cached_property
     def cost_lp(self) -> Relaxation:
@@ -51,7 +52,7 @@ class Relaxations:
         self._roots.append(root)
         return root
 
-    def data_of(self, root: Relaxation) -> DutyData:
+    def _data_of(self, root: Relaxation) -> DutyData:
         """With the costs of that LP."""
         return costless(self._data) if root is self.count_lp else self._data
 
@@ -81,13 +82,33 @@ class Relaxations:
             if reached and root.error < RELAXATIONS.trusted_error:
                 return
 
-    def bound_cost(self, duties: int | None, solve: Solve) -> Iterator[None]:
-        """Generate columns for plans of so many `duties`: at most, if they are an objective. None is any."""
+    def bound_cost(self, duties: int | None, solve: Solve, enough: float = 0.0) -> Iterator[None]:
+        """Generate columns for plans of so many `duties`: at most, if they are an objective. None is any.
+
+        It stops, or does not begin, once the LP `is_settled` to within `enough`.
+        """
         root, duties = self.cost_lp, self._run.instance.crews or duties
+        same_count = root.master.count.target == (duties or 0)
         root.fix_count(duties, SIDE_PENALTY * root.scale.duty)
         if self._bounds.count_first:
             root.master.count = root.master.count._replace(under=0.0)
-        yield from self._converge(root, solve)
+        if same_count and self.is_settled(enough):
+            return
+        for _ in self._converge(root, solve):
+            yield
+            if self._is_certified(root) and self.is_settled(enough):
+                return
+
+    def gap(self) -> float:
+        """From the bound on cost to the best plan. Infinite with no plan."""
+        cost = self._context.best_cost()
+        return math.inf if cost is None else cost - self._run.bound("cost")
+
+    def is_settled(self, share: float) -> bool:
+        """Whether the cost LP seems to have less than this share of the gap left to give to the bound."""
+        root, gap = self.cost_lp, self.gap()
+        left = root.estimate() - self._run.bound("cost")
+        return gap < math.inf and root.error < RELAXATIONS.settled_error and left < share * gap
 
     def finish_by_simplex(self, deadline: Deadline) -> Iterator[None]:
         """Take the cost LP to its very optimum, once for each range of counts."""
@@ -95,6 +116,7 @@ class Relaxations:
         counts = counts if bounds.count_first else np.array([bounds.weakest_count()])
         if counts.tobytes() not in self._finished:
             self._finished.add(counts.tobytes())
+            self._certified = None
             for found in simplex_certificates(
                 self._data, self.cost_lp, counts, self._run.bound("cost"), deadline
             ):
@@ -103,15 +125,22 @@ class Relaxations:
 
     def certify(self, root: Relaxation) -> Certificate | None:
         """Raise the bound from `root`. None if time runs out."""
+        if self._certified and self._is_certified(root):
+            return self._certified[-1]
         widest = _widest(root)
         certificate = root.certify(widest, self._run.deadline)
         if certificate is not None:
+            self._certified = root, root.rounds, certificate
             (self._bounds.certify_duties if root is self.count_lp else self._bounds.certify_cost)(
                 certificate, SOURCE
             )
         if widest > widest_labelling(self._data):
             self._run.note("Pricing may have reached its cap on memory, which weakens the bound.")
         return certificate
+
+    def _is_certified(self, root: Relaxation) -> bool:
+        """Whether its duals are those that were last priced for a bound."""
+        return self._certified is not None and self._certified[:2] == (root, root.rounds)
 
     def _converge(self, root: Relaxation, solve: Solve) -> Iterator[None]:
         deadline, certify_below = self._run.deadline.part(solve.share), math.inf
@@ -131,7 +160,7 @@ class Relaxations:
         while recent:
             duties: Columns = columns_of(plan := recent.popleft(), np.zeros(len(plan)))
             for root in self._roots:
-                root.add(as_every_type(self.data_of(root), duties))
+                root.add(as_every_type(self._data_of(root), duties))
 
 
 def _widest(root: Relaxation) -> int:

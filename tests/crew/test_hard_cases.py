@@ -7,6 +7,7 @@ import tightgap
 from oracles import crew as oracle
 from support import EXAMPLES, ROOT, tightgap_cli
 from tightgap.heuristics.crew.greedy import simple_duties
+from tightgap.hybrid.crew.model_worker import ModelWorker
 from tightgap.models.duties.subproblem import Subproblem
 
 CASES = ROOT / "tests" / "cases"
@@ -111,3 +112,17 @@ def test_forced_cases_catch_pricing_that_forgets_its_dropped_labels(monkeypatch)
     with pytest.raises(AssertionError, match="pricing overstates"):
         for seed in range(100):
             solve_forced(seed)
+
+
+def test_the_model_worker_takes_a_step_in_a_cycle_that_has_nothing_to_do(monkeypatch):
+    cycles = []
+
+    def idle(_, cycle, listed):
+        cycles.append(cycle)
+        assert cycle < 1000, "the worker never gives way"
+        return iter(())
+
+    monkeypatch.setattr(ModelWorker, "_work_on_duties", idle)
+    monkeypatch.setattr(ModelWorker, "_work_on_cost", idle)
+    tightgap.solve(tightgap.generate("crew", 60), method="exact", iterations=400, threads=1)
+    assert cycles
