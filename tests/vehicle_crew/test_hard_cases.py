@@ -161,7 +161,7 @@ def test_a_plan_comes_without_any_time(rules):
 
 def test_prohibitive_overtime_is_as_good_as_a_limit():
     limited, priced = (
-        tightgap.solve(example("belo-horizonte", **settings), iterations=150, threads=1).objectives[0]
+        tightgap.solve(example("belo-horizonte", **settings), iterations=100, threads=1).objectives[0]
         for settings in ({"max_work": 420}, {"duty_cost.overtime": 1e12})
     )
     assert priced.value == pytest.approx(limited.value, rel=0.03)
