@@ -41,7 +41,8 @@ class Diver:
             return False
         better = self._offer(duties := added.lists())
         if self._search:
-            yield from refine(context, self._search, duties, int(root.master.count.target) or None)
+            count = min(int(root.master.count.target), self._most_duties())
+            yield from refine(context, self._search, duties, count or None)
         return better
 
     def part(
@@ -72,6 +73,10 @@ class Diver:
     def _with_whole_count(self, root: Relaxation, again: bool) -> Relaxation:
         """A whole number of duties brings the LP much nearer to a plan, and settles the caps on shares."""
         if root.master.count.over or root.master.count.under:
+            if root.master.count.target > (most := self._most_duties()):
+                root = root.snapshot()
+                root.master.count = root.master.count._replace(target=float(most))
+                root.master.quotas = root.master.quotas.for_count(most)
             return root
         own, weakest = round(root.master.values.sum()), self._context.bounds.weakest_count()
         counts = [weakest if abs(weakest - own) <= 1 else own]
@@ -80,6 +85,10 @@ class Diver:
         fixed = root.copy()
         fixed.fix_count(counts[below(self._random, len(counts))], DIVES.count_penalty * root.scale.duty)
         return fixed
+
+    def _most_duties(self) -> int:
+        """A plan with more is no better than the best, which may have lost some since an LP was solved."""
+        return int(self._context.bounds.counts()[-1])
 
     def _seed(self) -> int:
         return below(self._random, _SEEDS)

@@ -47,7 +47,8 @@ class ModelWorker:
             return
         if bounds.count_first or context.run.best is None:
             yield from lps.bound_duties(MODEL.first_count_lp)
-        target = max(bounds.fewest_duties, math.ceil(lps.count_lp.estimate() - MODEL.count_allowance))
+        likely = lps.count_lp.estimate() * (1 + lps.count_lp.error * bool(lps.count_lp.rounds))
+        target = max(bounds.fewest_duties, math.ceil(likely - MODEL.count_allowance))
         yield from lps.bound_cost(
             min(target, int(bounds.counts()[-1])) if bounds.count_first else None, MODEL.first_cost_lp
         )

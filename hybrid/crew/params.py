@@ -63,7 +63,7 @@ class ModelWorkerParams(NamedTuple):
 
     first_count_lp: Solve = Solve(1e-3, 150, 0.25)
     count_allowance: float = 0.1
-    """The first dive aims at the count LP's value less this, rounded up."""
+    """The first dive aims at the count LP's value plus its error, less this, rounded up."""
     first_cost_lp: Solve = Solve(2e-3, 150, 0.4)
     first_dive_share: float = 0.7
 
@@ -112,6 +112,8 @@ class RelaxationsParams(NamedTuple):
     certify_every: int = 25
     """Rounds between two Lagrangian bounds, if the error has shrunk by `certify_progress` since the last."""
     certify_progress: float = 2.0
+    certify_error: float = 0.02
+    """Above this error, only the end of a solve has one."""
     base_width: int = 30
     """Pricing for a bound keeps this many labels a trip, plus `width_times_error` over the error."""
     width_times_error: float = 0.3

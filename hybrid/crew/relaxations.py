@@ -143,7 +143,7 @@ class Relaxations:
         return self._certified is not None and self._certified[:2] == (root, root.rounds)
 
     def _converge(self, root: Relaxation, solve: Solve) -> Iterator[None]:
-        deadline, certify_below = self._run.deadline.part(solve.share), math.inf
+        deadline, certify_below = self._run.deadline.part(solve.share), RELAXATIONS.certify_error
         for done in range(1, solve.rounds + 1):
             self._take_columns()
             if not root.step(deadline) or (done > RELAXATIONS.min_rounds and root.error < solve.tolerance):

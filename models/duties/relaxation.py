@@ -84,9 +84,8 @@ class Relaxation:
         """False if the deadline came first."""
         master, params = self.master, self.params
         self.stabilisation.solve(self.scale.row)
-        self.rounds += 1
         effort = params.diving if self._diving else params.far
-        if not self._diving and self.error <= params.near_error and self.rounds >= params.far_rounds:
+        if not self._diving and self.error <= params.near_error and self.rounds + 1 >= params.far_rounds:
             near = params.near
             effort = near._replace(
                 width=near.width * self._widening, window=min(1.0, near.window * self._widening)
@@ -96,6 +95,7 @@ class Relaxation:
         priced = self.pricing.explore(master.duals.copy(), master.thresholds(), margin, effort, deadline)
         if priced is None:
             return False
+        self.rounds += 1
         self.add(priced.columns)
         self.stabilisation.adapt_to(priced.best, self.scale.duty)
         return True

@@ -30,6 +30,7 @@ class PricingParams(NamedTuple):
         labels_at_once: The labels in all for a second try on all starts, before any window is priced.
         widening: The factor on that for each further try.
         tries: How many there are at most.
+        least_gain: If a window's last try gains less than this share of the slack, later windows go without.
     """
 
     steps: int = 1_000_000
@@ -38,6 +39,7 @@ class PricingParams(NamedTuple):
     labels_at_once: int = 40_000
     widening: int = 6
     tries: int = 4
+    least_gain: float = 0.5
 
 
 PARAMS = PricingParams()
@@ -162,11 +164,14 @@ class Subproblem:
                 return found
             if not self._fill(offset, deadline):
                 return None
-            with_window = floors
+            with_window, reached = floors, -np.inf
             for width in sorted(widths):
                 if (part := self.price(_level(found, precision), width, deadline, window)) is None:
                     return None
                 found, with_window = found.with_duties_of(part), np.minimum(floors, part.floors)
+                before, reached = reached, _mean_of_lowest(part.floors, precision)
+                if width == max(widths) and reached - before < PARAMS.least_gain * precision.slack:
+                    widths.remove(width)
                 lost = _mean_of_lowest(np.minimum(floors, found.values - precision.slack), precision)
                 if _mean_of_lowest(with_window, precision) >= lost - precision.slack / PARAMS.windows:
                     break
