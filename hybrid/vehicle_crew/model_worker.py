@@ -99,6 +99,8 @@ class _Dives:
             draft, known = self._plans.schedule(kept.joined(added), base), context.upper_bound
             if not same(context.cost_if_legal(draft), known) or known == math.inf:
                 context.incumbent.drafts.append(draft)
+            if deadline.expired():
+                return
 
     def _kept(self, plan: Schedule) -> Columns:
         """Some of its duties, with all that are locked."""

@@ -26,6 +26,7 @@ class DiveParams(NamedTuple):
         first_rounds: The same before the first step, if some columns are kept.
         tolerance: The error at which those rounds end.
         trusted_error: Below it, the LP's value is compared with the cutoff.
+        haste: Short of time, a step fixes this many times the share of the time left that it took.
         quota_slack: By how many columns a fixed one may seem to pass a quota.
     """
 
@@ -36,6 +37,7 @@ class DiveParams(NamedTuple):
     first_rounds: int = 30
     tolerance: float = 0.02
     trusted_error: float = 0.1
+    haste: float = 2.0
     quota_slack: float = 0.25
 
 
@@ -70,8 +72,8 @@ def dive(
 ) -> Generator[None, None, Columns | None]:
     """Columns to add to `kept`. They share no row, and may leave some out.
 
-    None if it seems that they must cost over `cutoff`, or time runs out. For as long as it can `branch`, it
-    fixes only the columns that are nearly whole.
+    None if it seems that they must cost over `cutoff`. When time runs out, a dive without a cutoff rounds
+    what is left at once. For as long as it can `branch`, it fixes only the columns that are nearly whole.
     """
     taken, kinds = np.zeros(len(root.master.duals), bool), root.master.quotas.weights.shape[1]
     taken[kept.rows] = True
@@ -81,11 +83,14 @@ def dive(
         node = node.without(taken, np.bincount(fixed.kind_of(), minlength=kinds))
         names, began = names[~taken], now()
         yield from node.converge(params.tolerance, rounds, deadline)
+        if deadline.expired() and cutoff == math.inf:
+            order = np.argsort(-node.master.values)[: np.count_nonzero(node.master.values)]
+            return added.joined(_fix(node.master, order, len(order), params)[0].renumbered(names))
         if deadline.expired() or (node.error < params.trusted_error and node.estimate() > cutoff):
             return None
-        # A step's time falls with the square of the rows left, so this share ends the dive in time.
+        # A step's time falls with the rows left, so about this share ends the dive in time.
         hurry = 0 if deadline.iterations else (now() - began) / max(deadline.remaining(), 1e-3)
-        share = max(params.share, hurry)
+        share = max(params.share, min(params.haste * hurry, 1))
         narrower = branch and branch(node, share, params.noise, draw)
         values = (node := narrower or node).master.values
         ranks = values * (1 - params.noise * draw.random(len(values)))

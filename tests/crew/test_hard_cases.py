@@ -1,13 +1,21 @@
 """Huge weights, very short limits, and what a result must say beside its plan."""
 
+import math
+
 import pandas as pd
 import pytest
 
 import tightgap
 from oracles import crew as oracle
 from support import EXAMPLES, ROOT, tightgap_cli
+from tightgap.core.deadline import Deadline
+from tightgap.core.rng import random_state
 from tightgap.heuristics.crew.greedy import simple_duties
 from tightgap.hybrid.crew.model_worker import ModelWorker
+from tightgap.instances.duties.arrays import duty_data
+from tightgap.models.colgen.columns import columns_of
+from tightgap.models.colgen.diving import DiveParams, dive
+from tightgap.models.crew.relaxation import costing
 from tightgap.models.duties.subproblem import Subproblem
 
 CASES = ROOT / "tests" / "cases"
@@ -126,3 +134,13 @@ def test_the_model_worker_takes_a_step_in_a_cycle_that_has_nothing_to_do(monkeyp
     monkeypatch.setattr(ModelWorker, "_work_on_cost", idle)
     tightgap.solve(tightgap.generate("crew", 60), method="exact", iterations=400, threads=1)
     assert cycles
+
+
+def test_a_dive_that_runs_out_of_time_rounds_what_is_left():
+    data = duty_data((instance := tightgap.generate("crew", 60)).book, instance.pieces)
+    root = costing(data, 5000.0, 10, random_state(0))
+    assert list(root.converge(0.01, 100, Deadline()))
+    with pytest.raises(StopIteration) as ended:
+        next(dive(root, columns_of(), math.inf, DiveParams(), 0, Deadline(0)))
+    rows = ended.value.value.rows.tolist()
+    assert len(set(rows)) == len(rows) > 30
