@@ -163,7 +163,7 @@ def cost_step(book: Rulebook, data: DutyData) -> float:
         return 0.0
     rules = [kind.duty for kind in book.types]
     spans = [minutes for rule in rules for minutes in (rule.guaranteed_pay, rule.overtime_after or 0)]
-    spans.append(rules[0].min_break)
+    spans.append(rules[0].least_break)
     if rules[0].most_unpaid_meal:
         spans += [rules[0].unpaid_meal, rules[0].centred_unpaid_meal, *rules[0].unpaid_margins]
     times = [data.pieces[field] for field in ("start", "end", "release")]

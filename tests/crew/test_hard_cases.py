@@ -144,3 +144,13 @@ def test_a_dive_that_runs_out_of_time_rounds_what_is_left():
         next(dive(root, columns_of(), math.inf, DiveParams(), 0, Deadline(0)))
     rows = ended.value.value.rows.tolist()
     assert len(set(rows)) == len(rows) > 30
+
+
+def test_a_bound_is_not_rounded_past_a_required_break_that_may_be_taken_in_parts():
+    trips = pd.DataFrame(
+        [("a", "06:00", "06:30", "A", "A"), ("b", "07:00", "08:30", "A", "A")],
+        columns=["trip_id", "start_time", "end_time", "start_stop", "end_stop"],
+    )
+    rules = {"break_required": True, "break_parts": [[5, 5, 7]], "duty_cost.waiting": 1, "split": 0}
+    cost = tightgap.solve(tightgap.read("crew", trips, **rules), method="exact", iterations=20).objectives[1]
+    assert cost.bound == cost.value == 420 + 30 - 17
