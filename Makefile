@@ -13,7 +13,7 @@ test: .venv/installed-dev
 
 # For a part of it: make soak SEEDS=500:800 ONLY=ctsp
 soak: .venv/installed-dev
-	TIGHTGAP_SEEDS=$(SEEDS) $(BIN)/pytest -q -n $(WORKERS) tests/test_bounds.py tests/test_fuzz.py tests/crew/test_pricing.py -k "$(ONLY)"
+	TIGHTGAP_SEEDS=$(SEEDS) $(BIN)/pytest -q -n $(WORKERS) tests/test_bounds.py tests/test_fuzz.py tests/crew/test_pricing.py tests/vehicle_crew/test_coupled.py -k "$(ONLY)"
 
 # Slow, and needs the package index: installs into clean environments outside the checkout.
 test-install: .venv/installed-dev

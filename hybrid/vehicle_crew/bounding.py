@@ -1,4 +1,4 @@
-"""The two bounds: the independent one, and that of the integrated LP."""
+"""The integrated LP's bound, for small timetables."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -6,57 +6,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.deadline import Deadline
-from ...core.errors import Infeasible
 from ...core.rng import random_state
-from ...models.crew.bounds import least_pay, type_caps
 from ...models.duties.certificate import Certificate
 from ...models.duties.relaxation import Relaxation
-from ...models.vehicle_crew.independent import relaxed_crew
 from ...models.vehicle_crew.pricing import JointPricing
 from ...models.vehicle_crew.relaxation import integrated_lp, with_count
-from ..crew.context import new_context
-from ..crew.first_bounds import fewest_duties
-from ..crew.model_worker import bound_worker
 from .context import Context
+from .count_bounds import CountBounds
 from .infeasibility import refuse_timetable
 
 
-def independent_bound(context: Context, deadline: Deadline) -> Iterator[None]:
-    run, costs = context.run, context.data.costs
-    crew = run.stage(relaxed_crew(context.instance), deadline)
-    crew.problem.first_bounds(crew)
+class Integrated(CountBounds):
+    """The least of the bounds is stronger than the LP, which may take a fraction of a duty.
 
-    def record() -> None:
-        bound = context.least_bus_cost + costs.crew_weight * crew.bound("cost")
-        run.details["independent_bound"] = bound
-        run.raise_bound("cost", bound, "independent bound")
-
-    record()
-    try:
-        for _ in bound_worker(new_context(crew)):
-            record()
-            if deadline.expired():
-                break
-            yield
-    except Infeasible as proof:
-        raise Infeasible(f"even without the empty runs, {proof}") from None
-    record()
-
-
-class Integrated:
-    """Lagrangian bounds for each number of duties. The least of them holds for all plans.
-
-    That is stronger than the LP, which may take a fraction of a duty. So the work goes to an LP with the
-    number of duties whose bound is least.
+    So the work goes to an LP with the number of duties whose bound is least.
     """
 
     def __init__(self, context: Context, pricing: JointPricing) -> None:
-        self._context, self._params, self._pricing = context, context.params.bound, pricing
-        params, data, crew = self._params, context.data, relaxed_crew(context.instance)
-        self.counts = np.arange(fewest_duties(crew)[0], context.trips + 1)
-        self.counts = self.counts[np.isfinite(least_pay(crew, self.counts))]
-        self.caps = type_caps(crew, self.counts)
-        self.bounds = context.least_bus_cost + data.costs.crew_weight * least_pay(crew, self.counts)
+        super().__init__(context, "integrated_bound", "integrated LP")
+        self._params, self._pricing = context.params.bound, pricing
+        params, data = self._params, context.data
         duties = params.duties_guess * self.counts[0]
         each = params.duty_cost_guess * context.duty_cost + params.buses_per_duty * context.bus_cost
         total = min(context.upper_bound, duties * each) or 1.0
@@ -108,12 +77,9 @@ class Integrated:
         yield from root.converge(tolerance, rounds, deadline)
         width = int(min(narrowest + 1 / max(root.error, 0.5 / widest), widest))
         if (certificate := root.certify(width, run.deadline)) is not None:
-            bounds = certificate.bounds(self.counts, self.caps)
             # Where no plan exists, the duals grow without end.
-            if bounds.min() > 2 * self._pricing.dearest_plan():
+            if certificate.bounds(self.counts, self.caps).min() > 2 * self._pricing.dearest_plan():
                 refuse_timetable(self._context.instance)
             self._recent.append(certificate)
-            self.bounds = np.maximum(self.bounds, bounds)
-            run.details["integrated_bound"] = float(self.bounds.min())
-            run.raise_bound("cost", float(self.bounds.min()), "integrated LP")
+            self.record(certificate)
         yield

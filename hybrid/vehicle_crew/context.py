@@ -7,6 +7,7 @@ import numpy as np
 
 from ...instances.vehicle_crew.arrays import Schedule, joint_data
 from ...instances.vehicles.arrays import BusData
+from ...models.vehicle_crew.links import MAX_FREE_TRIPS
 from ..engine.incumbent import Incumbent
 from .encoding import ScheduleEncoding
 from .first_bounds import JointRun
@@ -27,6 +28,15 @@ class Context:
         self.incumbent = Incumbent(run, encoding, run.start, most_drafts=self.params.search.most_drafts)
         self.exhausted = False
         """Whether the exact model has closed the gap, or left only what rounding keeps open."""
+
+    @property
+    def is_city(self) -> bool:
+        """Whether the coupled LP leads. The integrated one is slow under limits on driving, or attendance."""
+        types, free = self.data.duty.types, self.trips - len(self.instance.vehicles.settled_in)
+        slow = (types["max_continuous_driving"] < types["max_work"] - types["signing"]) | types[
+            "attend_vehicles"
+        ]
+        return free > (self.params.coupling.least_trips if slow.any() else MAX_FREE_TRIPS)
 
     @property
     def upper_bound(self) -> float:

@@ -17,13 +17,16 @@ _CHECKING_SHARE = 0.05
 """Of the time, for checking the inner run's plans again as plans of this one."""
 
 
-def cut_duties(context: Context, following: IntArray, deadline: Deadline, method: str) -> Schedule | None:
+def cut_duties(
+    context: Context, following: IntArray, deadline: Deadline, method: str, threads: int | None
+) -> Schedule | None:
     """None if no duties were found. If all blocks are settled, the run gets each plan and bound."""
     instance, run = context.instance, context.run
     blocks = instance.solution(chains(following), []).blocks
     if (tasks := task_instance(instance, blocks)) is None:
         return None
     stage = run.stage(tasks, deadline.part())
+    stage.threads = threads or run.threads
     if not context.free_blocks:
         stage.on_change = _Reporter(context, stage, tasks, VehicleSolution(blocks=blocks)).report
         if run.start is not None:

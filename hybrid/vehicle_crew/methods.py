@@ -10,16 +10,19 @@ from ...core.rng import random_state
 from ...heuristics.vehicle_crew.annealing import ANNEALING, Annealer
 from ...instances.vehicle_crew.arrays import Schedule
 from ...models.vehicle_crew.links import MAX_FREE_TRIPS
+from .city import city_exact, city_hybrid
 from .context import Context
 from .first_bounds import JointRun
 from .ils_vnd_btra import ils_worker
 from .model_worker import model_worker
-from .search_worker import cooling_moves, greedy_plan, refine, search_worker
+from .search_worker import cooling_moves, greedy_plan, refine, search_workers
 from .sequential import plan_in_sequence
 
 
 def hybrid(run: JointRun) -> None:
     context = Context(run)
+    if context.is_city:
+        return _report_saving(context, city_hybrid(context))
     params = context.params.sequential
     share = params.opening_share + params.opening_share_growth * min(1.0, context.trips / MAX_FREE_TRIPS)
     greedy = greedy_plan(context) if context.free_blocks else None
@@ -32,12 +35,18 @@ def hybrid(run: JointRun) -> None:
         # The model gets half of a single thread, and otherwise a whole one.
         shares = [1.0] * run.threads + [run.threads / max(1, run.threads - 1)]
         with suppress(Expired):
-            run.together(*_searches(context, start, temperature), model_worker(context), shares=shares)
+            run.together(
+                *search_workers(context, start, temperature, run.threads),
+                model_worker(context),
+                shares=shares,
+            )
     _report_saving(context, baseline)
 
 
 def exact(run: JointRun) -> None:
     context = Context(run)
+    if context.is_city:
+        return city_exact(context)
     deadline = run.deadline.part(_whole_share(context))
     if not context.free_blocks and (schedule := plan_in_sequence(context, deadline, "exact")):
         context.incumbent.offer_if_legal(schedule)
@@ -47,7 +56,7 @@ def exact(run: JointRun) -> None:
 
 def heuristic(run: JointRun) -> None:
     context = Context(run)
-    run.together(*_searches(context, greedy_plan(context), ANNEALING.high_temperature))
+    run.together(*search_workers(context, greedy_plan(context), ANNEALING.high_temperature, run.threads))
 
 
 def sequential(run: JointRun) -> None:
@@ -71,10 +80,6 @@ def _is_only_crew(context: Context) -> bool:
 
 def _whole_share(context: Context) -> float:
     return 1.0 if _is_only_crew(context) else context.params.sequential.time_share
-
-
-def _searches(context: Context, start: Schedule, temperature: float) -> list[Iterator[None]]:
-    return [search_worker(context, stream + 1, start, temperature) for stream in range(context.run.threads)]
 
 
 def _sequential_plan(context: Context, deadline: Deadline) -> tuple[Schedule | None, float]:

@@ -21,27 +21,26 @@ from ...models.vehicle_crew.network import Network, joint_network
 from ...models.vehicle_crew.pricing import JointPricing
 from ...models.vehicle_crew.relaxation import with_changes_charged, with_count
 from ..engine.bounds import same
-from .bounding import Integrated, independent_bound
+from .bounding import Integrated
 from .closing import Closing
 from .context import Context
+from .coupling import Coupled
 
 
 def model_worker(context: Context, plans: bool = True) -> Iterator[None]:
     """Without `plans`, it only bounds those of another method, and ends when that is done."""
     deadline, small, params = context.run.deadline, context.trips <= exact.MAX_TRIPS, context.params
     ceiling, listed = context.upper_bound, params.closing.first_listed
+    if context.is_city:
+        return (yield from Coupled(context).tighten(deadline))
     try:
         pricing = JointPricing(joint_network(context.data))
     except TooLarge:
-        if context.free_blocks:
-            context.run.note(
-                "The timetable is too large for the integrated LP, so the bound is the independent one."
-            )
-        return (yield from independent_bound(context, deadline.part()))
+        return (yield from Coupled(context).tighten(deadline))
     closing = Closing(context, pricing, plans)
     if small and closing.solve_outright(listed, deadline.part(params.closing.outright_share)):
         return
-    yield from _brief_independent_bound(context)
+    yield from _brief_coupled_bound(context)
     lp = Integrated(context, pricing)
     yield from lp.open(deadline.part(params.bound.opening_share))
     if not plans:
@@ -64,12 +63,10 @@ def model_worker(context: Context, plans: bool = True) -> Iterator[None]:
         yield
 
 
-def _brief_independent_bound(context: Context) -> Iterator[None]:
-    deadline, types, params = context.run.deadline, context.data.duty.types, context.params.bound
-    driving_binds = (types["max_continuous_driving"] < types["max_work"] - types["signing"]).any()
-    share = params.independent_share_under_limits if driving_binds else params.independent_share
+def _brief_coupled_bound(context: Context) -> Iterator[None]:
+    deadline, share = context.run.deadline, context.params.coupling.brief_share
     steps = deadline.iterations and math.ceil(share * deadline.iterations)
-    return itertools.islice(independent_bound(context, deadline.part(share)), steps)
+    return itertools.islice(Coupled(context).tighten(deadline.part(share)), steps)
 
 
 class _Dives:

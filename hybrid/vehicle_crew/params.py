@@ -53,13 +53,52 @@ class SearchParams(NamedTuple):
     """The paper's method gets this many times the time of the model that bounds it."""
 
 
-class BoundParams(NamedTuple):
-    """The independent bound and the integrated LP."""
+class CouplingParams(NamedTuple):
+    """The coupled LP, and the plan that is cut from its blocks."""
 
-    independent_share: float = 0.05
-    """The time share of the independent bound."""
-    independent_share_under_limits: float = 0.3
-    """The same under a limit on continuous driving, which the integrated LP is slow to learn."""
+    least_trips: int = 150
+    """From this size it leads the run, if the integrated LP would be too slow."""
+    brief_share: float = 0.05
+    """Its time share before the integrated LP."""
+    first_share: float = 0.35
+    """Where it leads, the time share of its first solve and of the sequential plan beside that."""
+    sequential_share: float = 0.3
+    """On a single thread, the part of that for the sequential plan."""
+    cutting_share: float = 0.8
+    """Then the time share of cutting its blocks into duties, while its bound rises. Annealing follows."""
+    cutting_share_alone: float = 0.6
+    """The same on a single thread."""
+    plan_weight: float = 2.5
+    """Of those two against the bound, there."""
+    pull: float = 0.02
+    """What those blocks pay for each link that the LP lacks, in duties."""
+    pull_error: float = 0.3
+    """The pull fades with the LP's error, and is gone at this one."""
+    pay_guess: float = 1.15
+    """The first duals assume that the duties cost this many times their pay without waiting."""
+    first_tolerance: float = 0.01
+    first_rounds: int = 200
+    least_rounds: int = 15
+    """Between two Lagrangian bounds."""
+    growth: float = 0.7
+    """Or, after the first, this share of all the rounds so far, if that is more."""
+    most_bounds: int = 12
+    rounds_in_a_bound: float = 40
+    """A bound is expected to take as long as this many rounds, until one has been timed."""
+    bound_margin: float = 1.3
+    """The rounds leave this many times that for the last bound."""
+    widths: tuple[int, int] = (30, 300)
+    """The least and the most labels that a piece keeps when pricing for a bound."""
+    width_times_error: float = 0.2
+    """It keeps this over the error more than the least."""
+    settled_error: float = 0.005
+    """The bound is left alone once the error is below this, and it is within `settled_gap` of its LP."""
+    settled_gap: float = 1e-3
+
+
+class BoundParams(NamedTuple):
+    """The integrated LP."""
+
     duties_guess: float = 1.4
     """The first duals assume this many times the fewest duties."""
     duty_cost_guess: float = 1.3
@@ -128,6 +167,7 @@ class ClosingParams(NamedTuple):
 class HybridParams(NamedTuple):
     sequential: SequentialParams = SequentialParams()
     search: SearchParams = SearchParams()
+    coupling: CouplingParams = CouplingParams()
     bound: BoundParams = BoundParams()
     diving: DivingParams = DivingParams()
     closing: ClosingParams = ClosingParams()

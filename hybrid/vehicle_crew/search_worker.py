@@ -28,7 +28,11 @@ def greedy_plan(context: Context) -> Schedule:
     return schedule_of(plan)
 
 
-def search_worker(context: Context, stream: int, start: Schedule, temperature: float) -> Iterator[None]:
+def search_workers(context: Context, start: Schedule, temperature: float, count: int) -> list[Iterator[None]]:
+    return [_search(context, stream + 1, start, temperature) for stream in range(count)]
+
+
+def _search(context: Context, stream: int, start: Schedule, temperature: float) -> Iterator[None]:
     """Anneal again and again: the model's drafts while there are any, else the incumbent, for ever longer."""
     params, incumbent, effort = context.params.search, context.incumbent, 1.0
     annealer = Annealer(context.data, random_state(context.run.seed, stream))

@@ -1,6 +1,8 @@
 """Blocks first, then duties: optimal blocks from the flow, and `crew` on their tasks."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -14,21 +16,26 @@ from ...instances.vehicle_crew.arrays import Schedule
 from ...instances.vehicles.arrays import SETTLED, VIA_DEPOT, BusData, bus_link, chains
 from .context import Context
 from .cutting import cut_duties
-from .flows import Flows
 
 
-def plan_in_sequence(context: Context, deadline: Deadline, method: str = "hybrid") -> Schedule | None:
-    """None if no duties were found."""
+def plan_in_sequence(
+    context: Context,
+    deadline: Deadline,
+    method: str = "hybrid",
+    threads: int | None = None,
+    blocks_of: Callable[[BusData], IntArray] | None = None,
+) -> Schedule | None:
+    """None if no duties were found. `blocks_of` gives blocks under some rules, if not the optimal ones."""
     if not context.free_blocks:
-        return cut_duties(context, context.data.bus.next_trip, deadline, method)
-    bus = _with_needed_blocks(context)
-    found = cut_duties(context, _drivable_blocks(context, bus, deadline), deadline, method)
+        return cut_duties(context, context.data.bus.next_trip, deadline, method, threads)
+    bus, blocks_of = _with_needed_blocks(context), blocks_of or partial(_blocks, context)
+    found = cut_duties(
+        context, _drivable_blocks(context, bus, blocks_of, deadline), deadline, method, threads
+    )
     if found is None and not deadline.expired():
         context.run.note("No duties were found on the optimal blocks, so every trip got time for a relief.")
-        flows = context.flows_of(bus._replace(layover=np.maximum(bus.layover, context.data.relief)))
-        found = cut_duties(
-            context, _with_drivable_tasks(context, bus, _blocks(context, flows)), deadline, method
-        )
+        following = blocks_of(bus._replace(layover=np.maximum(bus.layover, context.data.relief)))
+        found = cut_duties(context, _with_drivable_tasks(context, bus, following), deadline, method, threads)
     return found
 
 
@@ -43,17 +50,19 @@ def _with_needed_blocks(context: Context) -> BusData:
     return bus._replace(mode=mode, next_trip=following, previous_trip=previous)
 
 
-def _drivable_blocks(context: Context, bus: BusData, deadline: Deadline) -> IntArray:
-    """Optimal blocks, but for the layovers that tasks too long for one driver need."""
+def _drivable_blocks(
+    context: Context, bus: BusData, blocks_of: Callable[[BusData], IntArray], deadline: Deadline
+) -> IntArray:
+    """The blocks, but for the layovers that tasks too long for one driver need."""
     params, relief = context.params.sequential, context.data.relief
     part, layover = deadline.part(params.blocks_share), bus.layover.copy()
-    following = _blocks(context, context.flows if bus is context.data.bus else context.flows_of(bus))
+    following = blocks_of(bus)
     for _ in range(params.relief_rounds - 1):
         cuts = _reliefs_needed(context, bus, following)
         if part.expired() or not (layover[cuts] < relief[cuts]).any():
             break
         layover[cuts] = np.maximum(layover, relief)[cuts]
-        following = _blocks(context, context.flows_of(bus._replace(layover=layover)))
+        following = blocks_of(bus._replace(layover=layover))
     return _with_drivable_tasks(context, bus, following)
 
 
@@ -81,12 +90,12 @@ def _pieces(context: Context, following: IntArray) -> list[Piece]:
     ]
 
 
-def _blocks(context: Context, flows: Flows) -> IntArray:
+def _blocks(context: Context, bus: BusData) -> IntArray:
     """The optimum of `vehicles`, with more buses where the plan's own costs clearly ask for them.
 
     That is where they save more than a duty costs, or are cheaper than returns to the depot past the cap.
     """
-    bus, costs = flows.bus, context.data.costs
+    flows, costs = context.flows if bus is context.data.bus else context.flows_of(bus), context.data.costs
     following, cost = flows.least_fleet()
     if context.cheap_buses and flows.any_fleet.bound < cost - context.duty_cost:
         following = flows.any_fleet.following.copy()

@@ -32,8 +32,9 @@ PIECE = np.dtype(
         ("block", "i4"),  # 0 when unknown
         ("line", "i4"),  # 0 when unknown
         ("follower", "i4"),  # an id, or FREE
-        ("seamless", "i4"),
-        ("continues", "i4"),
+        ("seamless", "i2"),
+        ("continues", "i2"),
+        ("minor", "i2"),  # whether it is a trip's pull-out or ending, as a piece of its own
         ("forced_next", "i4"),  # an id, FREE, NONE or BRANCH: by a tie or a lock
         ("forced_previous", "i4"),
         ("forced_type", "i4"),  # or FREE
@@ -97,6 +98,7 @@ def _piece_records(
     records["id"] = records["exit"] = records["entry"] = np.arange(len(pieces))
     for field in ("start", "end", "release", "seamless", "continues"):
         records[field] = [getattr(piece, field) for piece in pieces]
+    records["minor"] = 0
     records["origin"] = [stops[piece.start_stop] for piece in pieces]
     records["destination"] = [stops[piece.end_stop] for piece in pieces]
     records["block"] = [blocks[piece.block] for piece in pieces]
@@ -132,6 +134,15 @@ def costless(data: DutyData) -> DutyData:
     return data._replace(types=types)
 
 
+def weighted(data: DutyData, factor: float) -> DutyData:
+    """With every cost of a duty times `factor`. The table of successions is left as it is."""
+    types = data.types.copy()
+    for field in types.dtype.names:
+        if field.startswith("cost_") and field != "cost_succession":
+            types[field] *= factor
+    return data._replace(types=types)
+
+
 def of_type(data: DutyData, kind: int, splits: tuple[int, int] | None = None) -> DutyData:
     """With only one type of duty, and perhaps only its duties of a least and a most number of splits."""
     types = data.types[[kind]]
@@ -146,8 +157,11 @@ def lengths(data: DutyData) -> IntArray:
 
 
 def most_pieces(data: DutyData) -> int:
-    """No legal duty has more pieces."""
-    return int(np.searchsorted(np.cumsum(np.sort(lengths(data))), data.types["max_driving"].max(), "right"))
+    """No legal duty has more pieces, nor any beginning that keeps the limit on driving."""
+    minor = data.pieces["minor"] > 0
+    driving = np.cumsum(np.sort(lengths(data)[~minor]))
+    major = int(np.searchsorted(driving, data.types["max_driving"].max(), "right"))
+    return major + min(2 * major + 1, int(minor.sum()))
 
 
 def type_caps(data: DutyData, duties: Any) -> IntArray:

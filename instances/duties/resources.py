@@ -170,11 +170,29 @@ def longest_spread(data: DutyData) -> int:
 @inlined
 def surely_split(data: DutyData, before: Record, start: int) -> bool:
     """Whether any legal link from `before` to a piece that starts then, or later, is a split."""
-    return start - before.release >= data.types[0].min_split + data.stops[before.destination].longest_detour
+    rules, detour = data.types[0], data.stops[before.destination].longest_detour
+    return start - before.release >= rules.min_split + rules.split_leeway + detour
+
+
+@inlined
+def may_be_paid(rules: Record, link: Link) -> bool:
+    """Whether a split is within `split_leeway`, so that `paid_link` is another way between its pieces."""
+    return 0 < link.unpaid < rules.min_split + rules.split_leeway
 
 
 @inlined
 def link_between(data: DutyData, before: Record, after: Record) -> Link:
+    return _link(data, before, after, data.types[0].min_split)
+
+
+@inlined
+def paid_link(data: DutyData, before: Record, after: Record) -> Link:
+    """As if the gap were too short for a split."""
+    return _link(data, before, after, NEVER + 0)
+
+
+@inlined
+def _link(data: DutyData, before: Record, after: Record, min_split: int) -> Link:
     rules, stop, move = (
         data.types[0],
         data.stops[before.destination],
@@ -189,7 +207,7 @@ def link_between(data: DutyData, before: Record, after: Record) -> Link:
     if not (rules.travel_in_splits or rules.split_at_base):
         work_resumes -= travel
     unpaid, pause, rest, rest_start = work_resumes - work_stops, NEVER, 0, before.end + 0
-    if unpaid >= rules.min_split:
+    if unpaid >= min_split:
         travel = free - unpaid if rules.split_at_base else travel
     else:
         unpaid, rest = 0, gap - travel

@@ -42,6 +42,7 @@ _DERIVED = (
     "centred_from",
     "centred_until",
     "limits_changes",  # whether max_vehicle_changes is set
+    "split_leeway",  # a split less than this beyond min_split may be a paid gap instead. Only in relaxations
 )
 RULES = np.dtype(
     [

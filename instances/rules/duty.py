@@ -44,7 +44,7 @@ class DutyRules(Settings):
     allow_uncovered: Annotated[bool, Relaxed(False)] = False
     """Whether a trip that no duty can hold is set aside and listed. Otherwise there is no plan."""
 
-    base: Annotated[Literal["anywhere", "depot"], Relaxed("anywhere")] = "anywhere"
+    base: Annotated[Literal["anywhere", "depot"], Relaxed("anywhere", placed=KEPT)] = "anywhere"
     """Where drivers sign on and off. With "depot", they are paid for getting to and from their buses."""
     sign_on: Annotated[Minutes, Relaxed(_least_sign_on)] = 10
     """Work at the start of a duty, before any travel or driving."""
@@ -80,12 +80,12 @@ class DutyRules(Settings):
     """A gap between two trips that is at least this long is a break."""
     break_parts: Annotated[tuple[_Parts, ...], Field(max_length=MOST_WAYS_TO_BREAK), Relaxed(())] = ()
     """Other ways to take a break, each as its parts in order, such as [[20, 20], [15, 15, 15]]."""
-    break_required: Annotated[bool, Relaxed(False)] = False
+    break_required: Annotated[bool, Relaxed(False, placed=KEPT)] = False
     """Whether every duty needs a break, however short the duty is."""
-    travel_in_breaks: Annotated[bool, Relaxed(True)] = True
+    travel_in_breaks: Annotated[bool, Relaxed(True, placed=KEPT)] = True
     """Whether the driver's travel counts towards a break. If not, a break is spent in one place."""
 
-    meal_part: Annotated[Minutes | None, Relaxed(None)] = None
+    meal_part: Annotated[Minutes | None, Relaxed(None, placed=KEPT)] = None
     """A rest this long, net of travel, is part of the duty's meal break. With "none", the rest of the keys
     on meals have no effect."""
     meal_longest: Annotated[Minutes, Relaxed(0)] = 0
@@ -97,7 +97,7 @@ class DutyRules(Settings):
     ] = ()
     """Pairs of work and meal break: [[360, 30], [540, 45]] asks for 30 minutes in a duty with more than 360
     of work, and 45 in one with more than 540."""
-    unpaid_meal: Annotated[Minutes, Relaxed(0)] = 0
+    unpaid_meal: Annotated[Minutes, Relaxed(0, placed=Relaxed(lambda rules: rules.most_unpaid_meal))] = 0
     """Up to this much of the meal break is unpaid, and not work."""
     unpaid_margins: Annotated[tuple[Minutes, Minutes], Relaxed((0, 0))] = (0, 0)
     """Meal time is unpaid only from this long after sign-on until this long before sign-off."""
@@ -132,15 +132,15 @@ class DutyRules(Settings):
     line_groups: Annotated[tuple[tuple[str, ...], ...], KEPT] = ()
     """Lists of lines. If any is given, a driver changes line only within one list."""
 
-    min_split: Annotated[Minutes | None, Relaxed(_least_unpaid_gap)] = 120
+    min_split: Annotated[Minutes | None, Relaxed(_least_unpaid_gap, placed=KEPT)] = 120
     """A gap at least this long is an unpaid split. With "none", every gap is paid."""
-    min_splits: Annotated[Count, Relaxed(0)] = 0
+    min_splits: Annotated[Count, Relaxed(0, placed=KEPT)] = 0
     """Fewest splits in one duty."""
-    max_splits: Annotated[Count, Relaxed(_any_number_of_splits)] = 1
+    max_splits: Annotated[Count, Relaxed(_any_number_of_splits, placed=KEPT)] = 1
     """Most splits in one duty."""
-    travel_in_splits: Annotated[bool, Relaxed(True)] = True
+    travel_in_splits: Annotated[bool, Relaxed(True, placed=KEPT)] = True
     """Whether the driver's travel counts towards a split. If not, it is paid work."""
-    split_at_base: Annotated[bool, Relaxed(False)] = False
+    split_at_base: Annotated[bool, Relaxed(False, placed=KEPT)] = False
     """Whether a split is only the time spent at the base. Getting there and back is then paid work."""
 
     guaranteed_pay: Annotated[Minutes, KEPT] = 420

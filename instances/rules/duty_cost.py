@@ -39,7 +39,7 @@ class DutyCosts(Settings):
     """For each minute from sign-on to sign-off, paid or not."""
     travel: Annotated[Rate, Relaxed(0)] = 0
     """On top, for each minute in which the driver travels without a bus."""
-    split: Annotated[Weight, Relaxed(0)] = 30
+    split: Annotated[Weight, Relaxed(0, placed=KEPT)] = 30
     """For each split."""
     vehicle_change: Annotated[Weight, Relaxed(0)] = 0
     """For each change of vehicle."""

@@ -12,8 +12,10 @@ from ...instances.duties.resources import (
     is_barred,
     last_start_after,
     link_between,
+    may_be_paid,
     missing_time,
     paid_break,
+    paid_link,
     surely_split,
 )
 from ...instances.duties.rule_records import NEVER
@@ -137,16 +139,20 @@ def _follow_links(
         link = link_between(data, piece, after)
         cost = np.float32(charge(table, link, after) - duals[later])
         shift = table.end_tick[later] - table.end_tick[position]
-        if link.unpaid > 0 and table.by_work:
-            there = ticks_over_split(table, position, later, link) * table.unsplit.meals
-            _relax(table.splitting[position], table.resuming[later], 0, there, cost)
-            steps += table.unsplit.meals // 4
-        elif link.unpaid > 0:
-            if splits and table.exact_splits:
+        if link.unpaid > 0:
+            if table.by_work:
+                there = ticks_over_split(table, position, later, link) * table.unsplit.meals
+                _relax(table.splitting[position], table.resuming[later], 0, there, cost)
+                steps += table.unsplit.meals // 4
+            elif splits and table.exact_splits:
                 _offer_second_part(data, table, later, link.gap - link.unpaid, cost)
             if rules.max_splits > 1:
                 _relax(split.resting, table.split.rested[later], shift, 0, cost)
-        elif is_pause(rules, link):
+            if not may_be_paid(rules, link):
+                continue
+            link = paid_link(data, piece, after)
+            cost = np.float32(charge(table, link, after) - duals[later])
+        if is_pause(rules, link):
             steps += _rest(table, table.unsplit, unsplit, meals, 0, later, shift, link, cost)
             if table.by_work:
                 steps += _rest(
@@ -247,6 +253,8 @@ def _take_meals(
         length = (
             row // 2 * table.meal_level
             if row // 2 < table.meal_levels
+            else rules.max_spread
+            if rules.split_leeway
             else min(rules.min_split, rules.max_spread)
         )
         onward = meals.onward[first_row + row]

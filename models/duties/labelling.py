@@ -11,7 +11,16 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.jit import inlined, inner, kernel
 from ...instances.duties.arrays import FREE, NONE, DutyData, Record
-from ...instances.duties.resources import LABEL, dominates, is_barred, link_between, missing_time, settle
+from ...instances.duties.resources import (
+    LABEL,
+    dominates,
+    is_barred,
+    link_between,
+    may_be_paid,
+    missing_time,
+    paid_link,
+    settle,
+)
 from ...instances.duties.rule_records import NEVER
 from .label_bounds import bound_after_rest, bound_after_split, extend_label, final_value, start_label
 from .table import Completion, charge, is_pause
@@ -33,12 +42,13 @@ class Labelling(NamedTuple):
 
 def new_labelling(data: DutyData, may_start: BoolArray, threshold: float, width: int) -> Labelling:
     count, detours = len(data.pieces), data.stops["longest_detour"][data.pieces["destination"]]
+    shortest = data.types["min_split"][0] + data.types["split_leeway"][0]
     return Labelling(
         np.empty(count * width + 2, LABEL),
         np.zeros(count + 1, np.int64),
         np.empty(width + 1),
         may_start,
-        data.pieces["release"].astype(np.int64) + data.types["min_split"][0] + detours,
+        data.pieces["release"].astype(np.int64) + shortest + detours,
         np.full(count, -1),
         np.full(count, threshold, np.float64),
         np.full(count, np.inf),
@@ -79,25 +89,27 @@ def label_pieces(
             if state.first[earlier] == state.first[earlier + 1] or missing_time(data, before, piece) > 0:
                 continue
             link = link_between(data, before, piece)
-            cost, rests = charge(table, link, piece) - dual, is_pause(rules, link)
-            for parent in parents:
-                budget -= 1
-                label, bound = labels[np.uint64(parent)], -np.inf
-                if label.splits + (link.unpaid > 0) > rules.max_splits:
-                    continue
-                if rests:
-                    bound = cost + bound_after_rest(table, label, link, position)
-                if bound < cutoff:
-                    bound = extend_label(data, table, label, link, position, dual, fresh)
-                if bound >= cutoff:
-                    dropped = min(dropped, bound)
-                    continue
-                budget -= count
-                fresh.parent = parent
-                count = _insert(rules, state, base, count, fresh, piece)
-                if count > state.width:
-                    count, cutoff = state.width, _drop_worst(state, base)
-                    dropped = min(dropped, cutoff)
+            for paid in range(1 + may_be_paid(rules, link)):
+                link = paid_link(data, before, piece) if paid else link
+                cost, rests = charge(table, link, piece) - dual, is_pause(rules, link)
+                for parent in parents:
+                    budget -= 1
+                    label, bound = labels[np.uint64(parent)], -np.inf
+                    if label.splits + (link.unpaid > 0) > rules.max_splits:
+                        continue
+                    if rests:
+                        bound = cost + bound_after_rest(table, label, link, position)
+                    if bound < cutoff:
+                        bound = extend_label(data, table, label, link, position, dual, fresh)
+                    if bound >= cutoff:
+                        dropped = min(dropped, bound)
+                        continue
+                    budget -= count
+                    fresh.parent = parent
+                    count = _insert(rules, state, base, count, fresh, piece)
+                    if count > state.width:
+                        count, cutoff = state.width, _drop_worst(state, base)
+                        dropped = min(dropped, cutoff)
         state.dropped[position], state.first[position + 1] = dropped, base + count
         _close(data, table, state, position)
         position += 1

@@ -46,7 +46,7 @@ class Effort(NamedTuple):
     reach: float = np.inf
 
 
-class Pricing(Protocol):
+class HeuristicPricing(Protocol):
     """What column generation asks of a pricer. Duals and columns are over the master's rows."""
 
     rows_fix_cost: bool
@@ -55,6 +55,10 @@ class Pricing(Protocol):
     def explore(
         self, duals: FloatArray, thresholds: FloatArray, margin: float, effort: Effort, deadline: Deadline
     ) -> Priced | None: ...
+
+
+class Pricing(HeuristicPricing, Protocol):
+    """What bounds and dives ask besides."""
 
     def certify(
         self, duals: FloatArray, thresholds: FloatArray, precision: Precision, deadline: Deadline
@@ -100,7 +104,7 @@ class Pricer:
             if outcome is None:
                 return None
             (found, varied), kind = outcome, self.subproblems[number].kind
-            columns = columns.joined(with_costs(self.data, found.columns)).joined(varied)
+            columns = columns.joined(self._costed(found.columns)).joined(varied)
             best[kind] = min(best[kind], found.best)
             idle = not found.columns.size and not (varied.costs - varied.sums(duals) < thresholds[kind]).any()
             self._pauses[number] = min(2 * self._pauses[number] + 1, _LONGEST_PAUSE) * idle
@@ -125,7 +129,7 @@ class Pricer:
             if found is None:
                 return None
             columns, kind = (
-                columns.joined(with_costs(self.data, found.columns)),
+                columns.joined(self._costed(found.columns)),
                 self.subproblems[number].kind,
             )
             best[kind], least[kind] = min(best[kind], found.best), min(least[kind], found.least)
@@ -134,6 +138,10 @@ class Pricer:
                 self._pauses[number] = self._waits[number] = 0
         levels = np.where(least < np.inf, thresholds - self.noise, np.inf)
         return Priced(columns, best, least - self.noise, Deficits(levels, deficits))
+
+    def _costed(self, duties: Columns) -> Columns:
+        """Under a `split_leeway`, only the labels knew which gaps were paid."""
+        return duties if self.data.types["split_leeway"][0] else with_costs(self.data, duties)
 
     def _each(self, work: Callable[[Subproblem], ResultT], numbers: IntArray) -> list[ResultT]:
         parts = [self.subproblems[number] for number in numbers]

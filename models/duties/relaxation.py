@@ -1,19 +1,21 @@
 """Column generation for the LP relaxation of set partitioning: choose duties that cover each row once."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...core.arrays import BoolArray, IntArray
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.deadline import Deadline
 from ..colgen.columns import Columns
 from ..colgen.diving import MOST_RESUMED_STEP
 from ..colgen.proximal import CountRow, ProximalMaster
 from ..colgen.stabilisation import Stabilisation, StabilisationParams
 from .certificate import Certificate
-from .pricing import Effort, Pricing
+from .pricing import Effort, HeuristicPricing, Priced, Pricing
 from .subproblem import Precision
+
+PricingT = TypeVar("PricingT", bound=HeuristicPricing)
 
 
 class Scale(NamedTuple):
@@ -55,11 +57,11 @@ class GenerationParams(NamedTuple):
     slack_per_error: float = 0.1
 
 
-class Relaxation:
-    """Each `step` solves the master roughly and prices heuristically. `certify` prices for a bound."""
+class Generation(Generic[PricingT]):
+    """Each `step` solves the master roughly and prices heuristically."""
 
     def __init__(
-        self, pricing: Pricing, master: ProximalMaster, scale: Scale, params: GenerationParams
+        self, pricing: PricingT, master: ProximalMaster, scale: Scale, params: GenerationParams
     ) -> None:
         self.pricing, self.master, self.scale, self.params = pricing, master, scale, params
         self.stabilisation = Stabilisation(master, params.stabilisation)
@@ -108,13 +110,13 @@ class Relaxation:
             if self.error < tolerance:
                 return
 
-    def certify(self, widest: int, deadline: Deadline) -> Certificate | None:
-        """Price the mean of the recent duals, with at most so many labels a piece. None if time runs out."""
-        duals, thresholds = self.stabilisation.mean_duals.copy(), self.stabilisation.mean_thresholds()
+    def precision(self, widest: int, duties: float) -> Precision:
+        """What suits the error, if the LP has so many duties."""
         slack = min(self.params.most_slack, self.params.slack_per_error * self.error) * self.scale.duty
-        precision = Precision(slack, widest, max(1, round(self.master.values.sum())))
-        if (priced := self.pricing.certify(duals, thresholds, precision, deadline)) is None:
-            return None
+        return Precision(slack, widest, max(1, round(duties)))
+
+    def learn(self, priced: Priced, thresholds: FloatArray) -> None:
+        """Take the columns of exact pricing, and try harder from now on if they show much that was missed."""
         self.add(priced.columns)
         gain = float((thresholds - priced.best).max()) / self.scale.duty
         if self.error < self.params.near_error and gain > self.params.missed * max(
@@ -122,6 +124,18 @@ class Relaxation:
         ):
             self._widening = min(2 * self._widening, self.params.most_widening)
             self.stabilisation.error = gain
+
+
+class Relaxation(Generation[Pricing]):
+    """An LP that prices for a bound in its master's rows, and that can be narrowed for a dive."""
+
+    def certify(self, widest: int, deadline: Deadline) -> Certificate | None:
+        """Price the mean of the recent duals, with at most so many labels a piece. None if time runs out."""
+        duals, thresholds = self.stabilisation.mean_duals.copy(), self.stabilisation.mean_thresholds()
+        precision = self.precision(widest, self.master.values.sum())
+        if (priced := self.pricing.certify(duals, thresholds, precision, deadline)) is None:
+            return None
+        self.learn(priced, thresholds)
         return Certificate(duals, priced.least, priced.deficits)
 
     def without(self, rows: BoolArray, duties: IntArray) -> "Relaxation":

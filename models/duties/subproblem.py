@@ -61,7 +61,7 @@ class Precision(NamedTuple):
 
 class Found(NamedTuple):
     columns: Columns
-    """For each last piece, the best duty found below the threshold. Their costs are not filled in."""
+    """For each last piece, the best duty found below the threshold. Its cost has rounding errors."""
     values: FloatArray
     """(pieces,) that duty's reduced cost, or the threshold."""
     floors: FloatArray
@@ -138,7 +138,9 @@ class Subproblem:
                 return None
             done = label_pieces(data, table, self.duals, state, done, 5 * PARAMS.steps)
         floors = np.minimum(state.value, state.dropped)
-        return Found(self._columns(*trace(state)), state.value, floors, float(floors.min()))
+        columns = self._columns(*trace(state))
+        columns = columns._replace(costs=state.value[state.closing >= 0] + columns.sums(self.duals))
+        return Found(columns, state.value, floors, float(floors.min()))
 
     def varied(self, threshold: float, attempts: int) -> Columns:
         """Promising duties that share few pieces. It proves nothing."""

@@ -1,4 +1,4 @@
-"""The independent bound: the cheapest blocks plus the cheapest duties, with nothing between the two.
+"""The crew side of the independent bound, which adds bounds on the blocks and on the duties, each alone.
 
 The duties are cut from the bare trips, under rules so relaxed that the trips of any real duty form a legal
 one that costs no more. Each rule and cost declares its own relaxation (see `instances.rules.relaxation`).

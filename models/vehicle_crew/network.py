@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray, RecordArray
-from ...instances.duties.arrays import BRANCH, FREE, DutyData
+from ...instances.duties.arrays import BRANCH, FREE, DutyData, weighted
 from ...instances.vehicle_crew.arrays import JointData
 from ...instances.vehicles.arrays import DIRECT, SETTLED, VIA_DEPOT, chains
 from .links import TooLarge, all_links, open_ends, open_starts
@@ -92,7 +92,7 @@ def joint_network(data: JointData) -> Network:
     is_detour, direct = np.zeros(len(kind), bool), links[choices][links["way"][choices] == DIRECT]
     moves = bus.deadhead[bus.destination[direct["before"]], bus.origin[direct["after"]]] > 0
     is_detour[of_link[choices][links["way"][choices] == DIRECT][moves]] = True
-    duty = data.duty._replace(pieces=pieces, types=_weighted(data.duty.types, data.costs.crew_weight))
+    duty = weighted(data.duty, data.costs.crew_weight)._replace(pieces=pieces)
     return Network(duty, kind, trip, is_detour, rows, options, links, of_link, number[:trips], of_pull_out)
 
 
@@ -130,6 +130,7 @@ def _pieces(data: JointData, own_links: RecordArray, starts: IntArray, endings: 
     for block, chain in enumerate(chains(bus.next_trip), OPEN_BLOCK + 1):
         trips["block"][chain] = block if bus.mode[chain[0]] == SETTLED else OPEN_BLOCK
     pull_outs, ends = trips[starts], trips[endings["before"]]
+    pull_outs["minor"] = ends["minor"] = True
 
     pull_outs["end"] = pull_outs["release"] = pull_outs["start"]
     pull_outs["destination"], pull_outs["seamless"] = pull_outs["origin"], True
@@ -230,11 +231,3 @@ def _options(
     order = np.argsort(piece, kind="stable")
     first = np.searchsorted(piece[order], np.arange(piece.max() + 2))
     return Options(first, np.column_stack([one, other])[order], cost[order], follower[order].astype(np.int64))
-
-
-def _weighted(types: RecordArray, factor: float) -> RecordArray:
-    weighted = types.copy()
-    for field in types.dtype.names or ():
-        if field.startswith("cost_") and field != "cost_succession":
-            weighted[field] *= factor
-    return weighted

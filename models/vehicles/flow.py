@@ -62,14 +62,8 @@ def cheapest_blocks(
     `network` is the data's `time_space_network`, if that is at hand. It is not changed.
     """
     network = network.copy() if network else time_space_network(data, deadline)
-    trips, source, sink = np.arange(network.trips), network.nodes, network.nodes + 1
-    first, last = trips[data.previous_trip < 0], trips[data.next_trip < 0]
-    pull_outs = data.pull_out_cost[data.origin[first]] + per_vehicle
-    network.add(np.full_like(first, source), len(trips) + first, pull_outs)
-    network.add(last, np.full_like(last, sink), data.pull_in_cost[data.destination[last]])
-    network.add(np.array([source]), np.array([sink]), 0.0)
-    supplies = np.zeros(network.nodes + 2, np.int64)
-    supplies[trips], supplies[len(trips) + trips], supplies[source], supplies[sink] = 1, -1, fleet, -fleet
+    pull_outs, pull_ins = data.pull_out_cost[data.origin] + per_vehicle, data.pull_in_cost[data.destination]
+    supplies = _add_depot(network, fleet, pull_outs, pull_ins)
     tails, heads, costs = network.arcs()
     proved = Fraction(0)
     while True:
@@ -85,6 +79,37 @@ def cheapest_blocks(
         # An arc dearer than the whole flow is in no optimum.
         useful = costs <= PARAMS.arc_margin * lost
         tails, heads, costs = tails[useful], heads[useful], costs[useful]
+
+
+def blocks_and_duals(
+    network: Network, costs: FloatArray, pull_outs: FloatArray, pull_ins: FloatArray, deadline: Deadline
+) -> tuple[IntArray, FloatArray]:
+    """Each trip's next on the cheapest blocks, and what it is worth to have a bus at its start.
+
+    `costs` replace those of the network's arcs, and the other two are for starting and ending a block with
+    each trip. Rounding is not accounted for, so nothing here is a bound. May raise Expired.
+    """
+    network, trips = network.copy(), network.trips
+    supplies = _add_depot(network, trips + 1, pull_outs, pull_ins)
+    tails, heads, ends = network.arcs()
+    scale, scaled = _scaled(np.append(costs, ends[len(costs) :]), len(supplies))
+    flows, reduced = cheapest_flow(tails, heads, np.floor(scaled).astype(np.int64), supplies, deadline)
+    used, duals = flows > 0, np.zeros(trips)
+    first = np.flatnonzero(network.data.previous_trip < 0)
+    duals[first] = pull_outs[first] - reduced[len(costs) :][: len(first)] / scale
+    return _links(network, tails[used], heads[used], flows[used]), duals
+
+
+def _add_depot(network: Network, fleet: int, pull_outs: FloatArray, pull_ins: FloatArray) -> IntArray:
+    """Add the arcs that start and end blocks, in that order. Returns every node's supply."""
+    data, trips, source, sink = network.data, np.arange(network.trips), network.nodes, network.nodes + 1
+    first, last = trips[data.previous_trip < 0], trips[data.next_trip < 0]
+    network.add(np.full_like(first, source), len(trips) + first, pull_outs[first])
+    network.add(last, np.full_like(last, sink), pull_ins[last])
+    network.add(np.array([source]), np.array([sink]), 0.0)
+    supplies = np.zeros(network.nodes + 2, np.int64)
+    supplies[trips], supplies[len(trips) + trips], supplies[source], supplies[sink] = 1, -1, fleet, -fleet
+    return supplies
 
 
 def _scaled(costs: FloatArray, nodes: int) -> tuple[float, FloatArray]:

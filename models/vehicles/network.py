@@ -7,6 +7,7 @@ put on a timeline: direct links are then arcs of their own.
 
 import numpy as np
 
+from ...core.arrays import IntArray
 from ...core.deadline import Deadline
 from ...instances.clock import NEVER
 from ...instances.vehicles.arrays import BusData
@@ -17,7 +18,7 @@ from .links import depot_lag, link_costs, short_links
 def time_space_network(data: BusData, deadline: Deadline, order: Order | None = None) -> Network:
     """Links go up in number, unless another `order` is given. May raise Expired."""
     order = order or rising_order(data)
-    network, everything = Network(data, order, deadline), np.arange(len(data.start))
+    network = Network(data, order, deadline)
     before, after = network.listed_links().T.copy()
     if len(before):
         network.add(before, network.trips + after, link_costs(data, before, after))
@@ -25,14 +26,33 @@ def time_space_network(data: BusData, deadline: Deadline, order: Order | None = 
     if not on_timelines:
         links = short_links(data, order.onward)
         network.add(links.before, network.trips + links.after, links.cost)
-    groups = [(everything, data.line_change)] if network.trips else []
-    if data.line_change > 0:
-        groups += [(everything[data.line == line], 0.0) for line in np.unique(data.line)]
-    lag, pulls = depot_lag(data), data.pull_in_cost[:, None] + data.pull_out_cost
-    for trips, change in groups:
-        network.add_layer(trips, np.zeros_like(everything), lag, pulls + change, 0.0)
+    for trips, change in _line_groups(data):
+        _add_returns(network, trips, change)
         if on_timelines:
             network.add_direct_links(trips, data.deadhead_cost + change, data.waiting.rate / 60)
     if on_timelines:
         network.add_turns(data.waiting.rate / 60)
     return network
+
+
+def depot_network(data: BusData, deadline: Deadline) -> Network:
+    """The returns to the depot alone. May raise Expired."""
+    network = Network(data, rising_order(data), deadline)
+    for trips, change in _line_groups(data):
+        _add_returns(network, trips, change)
+    return network
+
+
+def _line_groups(data: BusData) -> list[tuple[IntArray, float]]:
+    """The trips of each layer, and what a link in it pays for a change of line."""
+    everything = np.arange(len(data.start))
+    groups = [(everything, data.line_change)] if len(everything) else []
+    if data.line_change > 0:
+        groups += [(everything[data.line == line], 0.0) for line in np.unique(data.line)]
+    return groups
+
+
+def _add_returns(network: Network, trips: IntArray, change: float) -> None:
+    data = network.data
+    costs = data.pull_in_cost[:, None] + data.pull_out_cost + change
+    network.add_layer(trips, np.zeros_like(data.start), depot_lag(data), costs, 0.0)

@@ -77,8 +77,12 @@ _FORCED = {
     "hybrid.vehicle_crew.context.HYBRID": {
         "closing": {"first_listed": [0, 1, 4]},
         "bound": {"widths": [(1, 1), (2, 3), (60, 500)]},
+        "coupling": {"widths": [(1, 1), (30, 300)], "brief_share": [0.05, 0.5], "least_rounds": [1, 15]},
         "sequential": {"relief_rounds": [1, 12]},
     },
+    "hybrid.vehicle_crew.context.MAX_FREE_TRIPS": [0, 1500, 1500],
+    "models.vehicle_crew.coupled.pricing.PARAMS": {"escorts": [1, 3]},
+    "models.vehicle_crew.coupled.buses.PARAMS": {"links": [1, 24], "passes": [1, 4]},
     "hybrid.vehicle_crew.infeasibility._MOST_LINKS": [0, 2],
     "models.vehicle_crew.exact.MAX_TRIPS": [0, 60, 60],
     "models.vehicle_crew.exact.MAX_DUTIES": [10, 60_000],

@@ -1,4 +1,4 @@
-"""The rules that the independent bound applies to bare trips."""
+"""The rules that the bounds apply to bare trips."""
 
 import pytest
 
@@ -9,11 +9,12 @@ from tightgap.instances.rules.duty_cost import DutyCosts
 from tightgap.instances.rules.relaxation import relaxed
 
 
+@pytest.mark.parametrize("placed", [False, True])
 @pytest.mark.parametrize("preset", PRESETS)
-def test_every_duty_rule_and_cost_declares_a_valid_relaxation(preset):
+def test_every_duty_rule_and_cost_declares_a_valid_relaxation(preset, placed):
     rules = load_rules(preset)
     for section in (rules.duty, rules.duty_cost):
-        assert type(section).model_validate(relaxed(section).model_dump()) == relaxed(section)
+        assert type(section).model_validate(relaxed(section, placed).model_dump()) == relaxed(section, placed)
 
 
 @pytest.mark.parametrize("section", [DutyRules, DutyCosts])
