@@ -23,7 +23,7 @@ class Integrated(CountBounds):
     """
 
     def __init__(self, context: Context, pricing: JointPricing) -> None:
-        super().__init__(context, "integrated_bound", "integrated LP")
+        super().__init__(context)
         self._params, self._pricing = context.params.bound, pricing
         params, data = self._params, context.data
         duties = params.duties_guess * self.counts[0]
@@ -81,5 +81,5 @@ class Integrated(CountBounds):
             if certificate.bounds(self.counts, self.caps).min() > 2 * self._pricing.dearest_plan():
                 refuse_timetable(self._context.instance)
             self._recent.append(certificate)
-            self.record(certificate)
+            self.record(certificate, "integrated_bound", "integrated LP")
         yield

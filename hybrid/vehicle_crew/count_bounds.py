@@ -13,9 +13,8 @@ from .infeasibility import refuse_timetable
 class CountBounds:
     """They start as the independent bound, and one LP raises them. The constructor may raise Expired."""
 
-    def __init__(self, context: Context, detail: str, source: str) -> None:
-        """The LP's bound is reported under these names."""
-        self._context, self._detail, self._source = context, detail, source
+    def __init__(self, context: Context) -> None:
+        self._context = context
         crew = relaxed_crew(context.instance)
         counts = np.arange(fewest_duties(crew)[0], context.trips + 1)
         self.counts = counts[np.isfinite(least_pay(crew, counts))]
@@ -24,11 +23,12 @@ class CountBounds:
         self.bounds = context.least_bus_cost + self.pay
         self._report("independent_bound", "independent bound")
 
-    def record(self, certificate: Certificate) -> None:
+    def record(self, certificate: Certificate, detail: str, source: str) -> None:
+        """The bound is reported under these names."""
         self.bounds = np.maximum(self.bounds, certificate.bounds(self.counts, self.caps))
         if self.bounds.min() == np.inf:
             refuse_timetable(self._context.instance)
-        self._report(self._detail, self._source)
+        self._report(detail, source)
 
     def _report(self, detail: str, source: str) -> None:
         run = self._context.run

@@ -1,5 +1,6 @@
 """The coupled LP's bound, for timetables of any size."""
 
+import math
 from collections.abc import Callable, Iterator
 
 from ...core.arrays import IntArray
@@ -16,7 +17,7 @@ class Coupled(CountBounds):
     """The constructor may raise Expired."""
 
     def __init__(self, context: Context) -> None:
-        super().__init__(context, "coupled_bound", "coupled LP")
+        super().__init__(context)
         self._params, run = context.params.coupling, context.run
         pay = self._params.pay_guess * float(self.pay.min()) or context.duty_cost * self.counts[0]
         scale = Scale(self._params.pay_guess * context.duty_cost, pay / context.trips)
@@ -58,10 +59,12 @@ class Coupled(CountBounds):
         began, (narrowest, widest), error = now(), self._params.widths, self._lp.root.error
         width = int(min(narrowest + self._params.width_times_error / max(error, 1 / widest**2), widest))
         if (certificate := self._lp.certify(width, self._context.run.deadline)) is not None:
-            self.record(certificate)
+            self.record(certificate, "coupled_bound", "coupled LP")
         self._bound_seconds = now() - began
 
     def _converge(self, tolerance: float, rounds: int, deadline: Deadline) -> Iterator[None]:
+        if deadline.iterations:
+            rounds = min(rounds, math.ceil(self._params.first_share * deadline.iterations))
         began = now()
         for _ in self._lp.root.converge(tolerance, rounds, deadline):
             self._round_seconds = now() - began

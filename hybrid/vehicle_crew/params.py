@@ -58,10 +58,17 @@ class CouplingParams(NamedTuple):
 
     least_trips: int = 150
     """From this size it leads the run, if the integrated LP would be too slow."""
+    pairs_per_second: float = 1e7
+    """A round is expected to take the trips squared, times the types of duty, over this many seconds."""
+    rounds_for_a_bound: tuple[int, int] = (150, 30)
+    """With time for fewer rounds, on one thread and on more, `hybrid` gives it all to the plan."""
+    rounds_for_blocks: tuple[int, int] = (600, 120)
+    """With time for fewer than these, it cuts the optimal blocks alone, and not the LP's as well."""
     brief_share: float = 0.05
     """Its time share before the integrated LP."""
     first_share: float = 0.35
-    """Where it leads, the time share of its first solve and of the sequential plan beside that."""
+    """Where it leads, the time share of its first solve and of the sequential plan beside that. No solve
+    takes a greater share of a repeatable run's steps."""
     sequential_share: float = 0.3
     """On a single thread, the part of that for the sequential plan."""
     cutting_share: float = 0.8

@@ -15,6 +15,7 @@ from oracles.vehicles import legal_blocks
 from support import seed_blocks
 from tightgap.core.deadline import Deadline
 from tightgap.core.rng import random_state
+from tightgap.hybrid.vehicle_crew.params import HYBRID
 from tightgap.instances.duties.arrays import type_caps
 from tightgap.instances.duties.checker import judge_duty
 from tightgap.instances.vehicle_crew.arrays import joint_data, piece_end
@@ -127,3 +128,14 @@ def test_a_city_gets_its_plan_and_its_bound_from_the_coupled_lp(method, iteratio
     assert cost.bound_source == "coupled LP"
     assert result.details["independent_bound"] < result.details["coupled_bound"] == cost.bound
     assert cost.gap < 0.08
+
+
+@pytest.mark.parametrize(("needed", "has_lp"), [(0, True), (math.inf, False)])
+def test_a_city_that_is_short_of_time_cuts_the_optimal_blocks(monkeypatch, needed, has_lp):
+    short = HYBRID.coupling._replace(rounds_for_blocks=(math.inf,) * 2, rounds_for_a_bound=(needed,) * 2)
+    monkeypatch.setattr("tightgap.hybrid.vehicle_crew.context.HYBRID", HYBRID._replace(coupling=short))
+    monkeypatch.setattr("tightgap.hybrid.vehicle_crew.city._affordable_rounds", lambda _: 1)
+    result = tightgap.solve(tightgap.generate("vehicle-crew", 160), iterations=30, threads=1)
+    assert result.details["independent_bound"] <= result.objectives[0].bound
+    assert result.objectives[0].value <= result.details["sequential_cost"]
+    assert ("coupled_bound" in result.details) == has_lp
