@@ -30,7 +30,7 @@ class PricingParams(NamedTuple):
         labels_at_once: The labels in all for a second try on all starts, before any window is priced.
         widening: The factor on that for each further try.
         tries: How many there are at most.
-        least_gain: If a window's last try gains less than this share of the slack, later windows go without.
+        least_gain: If a window's last try gains less than this share of the slack, later ones stop as low.
     """
 
     steps: int = 1_000_000
@@ -161,6 +161,7 @@ class Subproblem:
         """Price one window of starts after another, each with the ticks that suit it."""
         floors, window = np.full(len(self.duals), np.inf), -(-self.table.tick // PARAMS.windows)
         widths = {min(precision.widest, PARAMS.first_width * PARAMS.widening**n) for n in range(PARAMS.tries)}
+        enough = np.inf
         for offset in range(0, self.table.tick, window):
             if _is_tight(found, precision):
                 return found
@@ -173,7 +174,9 @@ class Subproblem:
                 found, with_window = found.with_duties_of(part), np.minimum(floors, part.floors)
                 before, reached = reached, _mean_of_lowest(part.floors, precision)
                 if width == max(widths) and reached - before < PARAMS.least_gain * precision.slack:
-                    widths.remove(width)
+                    enough = min(enough, reached - precision.slack)
+                if reached >= enough:
+                    break
                 lost = _mean_of_lowest(np.minimum(floors, found.values - precision.slack), precision)
                 if _mean_of_lowest(with_window, precision) >= lost - precision.slack / PARAMS.windows:
                     break
