@@ -5,8 +5,10 @@ so it becomes one trip for each day, on a service of its own. A trip of frequenc
 trip for each departure.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -152,6 +154,8 @@ def _may_be_cut(version: Version) -> bool:
 def _fitted(calls: Sequence[FeedRow], version: Version, stay: int) -> list[FeedRow]:
     """A version's calls. Only the two times at which nobody rides are cut: the first, and the last."""
     fitted = [call | {"trip_id": version.id} for call in calls]
+    if version.id != calls[0]["trip_id"]:
+        _drop_stalled_distances(fitted)
     if version.shift:
         for call in fitted:
             times = {column: parse_time(call.get(column, "")) for column in _TIMES}
@@ -167,3 +171,13 @@ def _fitted(calls: Sequence[FeedRow], version: Version, stay: int) -> list[FeedR
     if stay < version.span.stays:
         last["departure_time"] = gtfs_time((parse_time(last["arrival_time"]) or 0) + stay)
     return fitted
+
+
+def _drop_stalled_distances(calls: Sequence[FeedRow]) -> None:
+    """A distance along the shape is optional, and an error unless it rises. A new trip does not repeat it."""
+    reached = -math.inf
+    for call in calls:
+        with suppress(KeyError, ValueError):
+            if (distance := float(call["shape_dist_traveled"])) <= reached:
+                call["shape_dist_traveled"] = ""
+            reached = max(reached, distance)
