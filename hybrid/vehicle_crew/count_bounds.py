@@ -17,9 +17,10 @@ class CountBounds:
         self._context = context
         crew = relaxed_crew(context.instance)
         counts = np.arange(fewest_duties(crew)[0], context.trips + 1)
-        self.counts = counts[np.isfinite(least_pay(crew, counts))]
+        pay = least_pay(crew, counts)
+        possible = np.isfinite(pay)
+        self.counts, self.pay = counts[possible], context.data.costs.crew_weight * pay[possible]
         self.caps = type_caps(crew, self.counts)
-        self.pay = context.data.costs.crew_weight * least_pay(crew, self.counts)
         self.bounds = context.least_bus_cost + self.pay
         self._report("independent_bound", "independent bound")
 

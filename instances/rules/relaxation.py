@@ -6,7 +6,7 @@ vehicles. Each key says beside its type what it must become for that to hold: `A
 `Annotated[Minutes, Relaxed(0)]`.
 
 The coupled LP knows more: the least time between two places, and that a long gap may have been a paid one
-(see `models.vehicle_crew.bare_trips`). A key that can then be stricter says so with `placed`.
+(see `models.vehicle_crew.coupled.bare_trips`). A key that can then be stricter says so with `placed`.
 """
 
 from dataclasses import dataclass

@@ -62,6 +62,10 @@ class Columns(NamedTuple):
         """For each column, the sum of `per_row` over its rows."""
         return np.add.reduceat(per_row[self.rows], self.starts[:-1]) if self.size else per_row[:0]
 
+    def coverage(self, values: FloatArray, row_count: int) -> FloatArray:
+        """For each row, the sum of `values` over its columns."""
+        return np.bincount(self.rows, np.repeat(values, np.diff(self.starts)), row_count)
+
     def take(self, chosen: IntArray | BoolArray) -> "Columns":
         lengths = np.diff(self.starts)[chosen]
         starts = _starts(lengths)
@@ -104,6 +108,12 @@ class Columns(NamedTuple):
 def columns_of(lists: Sequence[Sequence[int]] = (), costs: Iterable[float] = ()) -> Columns:
     lengths = np.array([len(rows) for rows in lists], np.int64)
     return Columns(_starts(lengths), np.fromiter(chain(*lists), np.int32), np.fromiter(costs, np.float64))
+
+
+def unpadded(starts: IntArray, padded: IntArray, costs: FloatArray, kinds: IntArray) -> Columns:
+    """Column `k` covers the rows in `padded[starts[k]:starts[k + 1]]`, a table with -1 for none."""
+    real = padded >= 0
+    return Columns(_starts(real.sum(axis=1))[starts], padded[real].astype(np.int32), costs, kinds)
 
 
 def _starts(lengths: IntArray) -> IntArray:

@@ -72,8 +72,9 @@ def dive(
 ) -> Generator[None, None, Columns | None]:
     """Columns to add to `kept`. They share no row, and may leave some out.
 
-    None if it seems that they must cost over `cutoff`. When time runs out, a dive without a cutoff rounds
-    what is left at once. For as long as it can `branch`, it fixes only the columns that are nearly whole.
+    None if it seems that they must cost over `cutoff`. So too when time runs out, unless it has no
+    cutoff: it then rounds what is left at once. For as long as it can `branch`, it fixes only the columns
+    that are nearly whole.
     """
     taken, kinds = np.zeros(len(root.master.duals), bool), root.master.quotas.weights.shape[1]
     taken[kept.rows] = True

@@ -96,8 +96,7 @@ class ProximalMaster:
 
     def shortfalls(self) -> FloatArray:
         """For each row, 1 less how often it is covered."""
-        entries = np.repeat(self.values, np.diff(self.columns.starts))
-        return 1 - np.bincount(self.columns.rows, entries, len(self.duals))
+        return 1 - self.columns.coverage(self.values, len(self.duals))
 
     def solve(self, step_size: float, momentum: float, sweeps: int) -> None:
         """`step_size` is the rise of an uncovered row's dual; `momentum`, the share of drift kept up."""

@@ -11,7 +11,7 @@ from ...core.jit import kernel
 from ...instances.duties.arrays import restricted
 from ...instances.rules.duty_cost import DutyCosts
 from ...instances.rules.units import Unit, keys_in
-from ..colgen.columns import Columns, columns_of
+from ..colgen.columns import Columns, columns_of, unpadded
 from ..duties.enumeration import enumerate_duties
 from ..duties.pricing import Effort, Priced, Pricer
 from ..duties.subproblem import Precision
@@ -120,8 +120,7 @@ class JointPricing:
         path = np.repeat(np.arange(paths.size), np.diff(paths.starts))
         order = np.argsort(2 * path + (self.network.kind[paths.rows] != PULL_OUT), kind="stable")
         rows = self.network.options.rows[self._taken(paths)[order]]
-        starts = np.append(0, (rows >= 0).sum(axis=1).cumsum())[paths.starts]
-        found = Columns(starts, rows[rows >= 0], paths.costs - paths.sums(self._duals), paths.kinds)
+        found = unpadded(paths.starts, rows, paths.costs - paths.sums(self._duals), paths.kinds)
         found = found._replace(costs=found.costs + found.sums(self._row_duals))
         return priced._replace(
             columns=found.renumbered(np.searchsorted(self._open_rows, np.arange(len(self._row_duals))))

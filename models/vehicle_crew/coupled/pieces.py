@@ -7,7 +7,7 @@ import numpy as np
 from ....core.arrays import FloatArray, IntArray, RecordArray
 from ....instances.duties.arrays import BRANCH, DutyData
 from ....instances.vehicle_crew.arrays import JointData
-from ...colgen.columns import Columns, columns_of
+from ...colgen.columns import Columns, columns_of, unpadded
 from .rows import BROUGHT, LEFT, Duals, link_rows
 
 _BARE, _PULL_IN, _FIRST_ESCORT = range(3)
@@ -25,10 +25,8 @@ class Pieces(NamedTuple):
         """The master's columns for duties of these pieces."""
         if not duties.size:
             return columns_of()
-        rows = self.rows[duties.rows]
-        starts = np.append(0, (rows >= 0).sum(axis=1).cumsum())[duties.starts]
         costs = duties.costs + duties.sums(self.costs)
-        return Columns(starts, rows[rows >= 0].astype(np.int32), costs, duties.kinds)
+        return unpadded(duties.starts, self.rows[duties.rows], costs, duties.kinds)
 
 
 def pieces_of(data: JointData, bare: DutyData, duals: Duals) -> Pieces:

@@ -83,8 +83,7 @@ class CoupledPricing:
         if (master := self._master) is None:
             return
         by_buses = master.values * (master.columns.kind_of() == len(self._bare.types))
-        entries = np.repeat(by_buses, np.diff(master.columns.starts))
-        wanted = 1 - np.bincount(master.columns.rows, entries, len(master.duals)).reshape(5, -1)
+        wanted = 1 - master.columns.coverage(by_buses, len(master.duals)).reshape(5, -1)
         ends, starts = wanted[[LEFT, BROUGHT]] > PARAMS.least_demand
         escorts = tolls.escorts["toll"]
         useful = (self._useful_until >= self._round).reshape(5, -1)

@@ -18,7 +18,7 @@ import numpy as np
 
 from ....core.arrays import BoolArray, FloatArray, IntArray
 from ....instances.vehicle_crew.arrays import JointData
-from ...colgen.columns import Columns
+from ...colgen.columns import Columns, unpadded
 from .buses import Usage
 from .tolls import ESCORT, BusDuals, Offers, Tolls, locked_trips
 
@@ -70,11 +70,8 @@ def bus_columns(data: JointData, offers: Offers) -> Columns:
     untolled = np.add.outer(trips * np.array([LEFT, BROUGHT]), np.flatnonzero(locked_trips(data))).ravel()
     rows.append(np.pad(untolled[:, None], ((0, 0), (0, 3)), constant_values=-1))
     entries, cost = np.concatenate(rows), np.concatenate([*costs, np.zeros(len(untolled))])
-    starts, kinds = (
-        np.append(0, (entries >= 0).sum(axis=1).cumsum()),
-        np.full(len(cost), len(data.duty.types)),
-    )
-    return Columns(starts, entries[entries >= 0].astype(np.int32), cost, kinds.astype(np.int8))
+    kinds = np.full(len(cost), len(data.duty.types), np.int8)
+    return unpadded(np.arange(len(cost) + 1), entries, cost, kinds)
 
 
 def usage_of(trips: int, columns: Columns, values: FloatArray) -> Usage:
